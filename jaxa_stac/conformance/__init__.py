@@ -1,0 +1,1 @@
+"""Rules, findings and reports. Nothing here knows a product."""

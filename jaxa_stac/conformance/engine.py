@@ -1,0 +1,81 @@
+"""Runs rules on facts."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+
+from jaxa_stac.conformance.documents import Document
+from jaxa_stac.conformance.report import Finding, NotChecked
+from jaxa_stac.conformance.rules import CannotCheck, Facts, Mismatch, Rule
+
+logger = logging.getLogger(__name__)
+
+MOST_FINDINGS = 10
+"""More than this from one rule in one file become one finding with a count."""
+_PLACES_SHOWN = 5
+_LONGEST_VALUE = 400
+
+
+def run_rules(rules: Iterable[Rule], facts: Facts) -> tuple[list[Finding], list[NotChecked]]:
+    findings: list[Finding] = []
+    not_checked: list[NotChecked] = []
+    for rule in rules:
+        assert rule.check
+        subjects: list[tuple[str, ...]] = [(part,) for part in rule.each]
+        for subject in subjects or [()]:
+            parts = (*subject, *rule.needs)
+            if facts.inapplicable.intersection(parts):
+                continue
+            if reason := next((facts.unavailable[part] for part in parts if part in facts.unavailable), None):
+                not_checked.append(NotChecked(rule.id, reason))
+                continue
+            try:
+                findings += [finding(rule, each, facts.document) for each in _fold(rule.check(facts, *subject))]
+            except CannotCheck as lack:
+                not_checked.append(NotChecked(rule.id, str(lack)))
+            except Exception as error:
+                logger.debug("rule %s crashed", rule.id, exc_info=True)
+                not_checked.append(NotChecked(rule.id, f"the rule crashed: {error!r}", incomplete=True))
+    return findings, list(dict.fromkeys(not_checked))
+
+
+def finding(rule: Rule, mismatch: Mismatch, document: Document | None = None) -> Finding:
+    clauses = [clause for clause in rule.clauses if clause.document is document] or rule.clauses
+    clause = mismatch.clause or next(iter(clauses), None)
+    return Finding(
+        rule=rule.id,
+        severity=rule.severity,
+        file=mismatch.file,
+        location=mismatch.location,
+        expected=_shown(mismatch.expected),
+        found=_shown(mismatch.found),
+        message=mismatch.message or rule.summary,
+        clause=str(clause) if clause else None,
+        count=mismatch.count,
+        excerpt=mismatch.excerpt,
+    )
+
+
+def _fold(mismatches: Iterable[Mismatch]) -> list[Mismatch]:
+    kept: dict[str, list[Mismatch]] = defaultdict(list)
+    counts: dict[str, int] = defaultdict(int)
+    for mismatch in mismatches:
+        counts[mismatch.file] += mismatch.count
+        if len(kept[mismatch.file]) <= MOST_FINDINGS:
+            kept[mismatch.file].append(mismatch)
+    folded = []
+    for file, group in kept.items():
+        if len(group) <= MOST_FINDINGS:
+            folded += group
+        else:
+            places = "; ".join(each.location for each in group[:_PLACES_SHOWN] if each.location)
+            folded.append(replace(group[0], location=places or None, count=counts[file]))
+    return folded
+
+
+def _shown(value: object) -> str | None:
+    if value is None:
+        return None
+    text = str(value)
+    return text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}…"

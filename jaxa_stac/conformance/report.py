@@ -1,0 +1,154 @@
+"""The result of a run. Every output format is made from this."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from jaxa_stac.conformance.rules import Excerpt, Severity
+
+REPORT_VERSION = 1
+
+
+class Status(StrEnum):
+    """The verdict on a product or a delivery."""
+
+    PASSED = "passed"
+    FAILED = "failed"
+    INCOMPLETE = "incomplete"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """One way in which a file differs from its document."""
+
+    rule: str
+    severity: Severity
+    file: str
+    location: str | None = None
+    expected: str | None = None
+    found: str | None = None
+    message: str
+    clause: str | None = None
+    count: int = 1
+    """How many places differ. `location` names the first few."""
+    excerpt: Excerpt | None = field(default=None, repr=False)
+
+    def gates(self, fail_on: Severity) -> bool:
+        return self.severity.reaches(fail_on)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "rule": self.rule,
+            "severity": self.severity.value,
+            "file": self.file,
+            "location": self.location,
+            "expected": self.expected,
+            "found": self.found,
+            "message": self.message,
+            "clause": self.clause,
+            "count": self.count,
+        }
+
+
+@dataclass(frozen=True)
+class NotChecked:
+    """A rule that did not run, or `*` for all of them."""
+
+    rule: str
+    reason: str
+    incomplete: bool = False
+    """Something went wrong, and neither the user's flags nor a finding accounts for it."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"rule": self.rule, "reason": self.reason, "incomplete": self.incomplete}
+
+
+@dataclass(frozen=True)
+class Unrecognised:
+    """A file that is no product of ours. It does not gate."""
+
+    path: str
+    reason: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"path": self.path, "reason": self.reason}
+
+
+def verdict(findings: Iterable[Finding], not_checked: Iterable[NotChecked], fail_on: Severity) -> Status:
+    if any(finding.gates(fail_on) for finding in findings):
+        return Status.FAILED
+    return Status.INCOMPLETE if any(each.incomplete for each in not_checked) else Status.PASSED
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProductReport:
+    """The verdict on one product."""
+
+    kind: str
+    id: str
+    path: str
+    status: Status
+    findings: tuple[Finding, ...] = ()
+    not_checked: tuple[NotChecked, ...] = ()
+    bbox: tuple[float, float, float, float] | None = None
+    """West, south, east, north in degrees. West is greater than east across 180°."""
+    start: datetime | None = None
+    end: datetime | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "id": self.id,
+            "path": self.path,
+            "status": self.status.value,
+            "findings": [finding.to_dict() for finding in self.findings],
+            "not_checked": [each.to_dict() for each in self.not_checked],
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """The verdict on a delivery."""
+
+    products: tuple[ProductReport, ...] = ()
+    unrecognised: tuple[Unrecognised, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    """About the delivery as a whole. Each product has its own."""
+    not_checked: tuple[NotChecked, ...] = ()
+    fail_on: Severity = Severity.ERROR
+    partial: bool = False
+    quick: bool = False
+
+    @property
+    def status(self) -> Status:
+        statuses = {verdict(self.findings, self.not_checked, self.fail_on)}
+        statuses.update(product.status for product in self.products)
+        if Status.FAILED in statuses:
+            return Status.FAILED
+        return Status.INCOMPLETE if Status.INCOMPLETE in statuses or not self.products else Status.PASSED
+
+    @property
+    def exit_code(self) -> int:
+        return {Status.PASSED: 0, Status.FAILED: 1, Status.INCOMPLETE: 3}[self.status]
+
+    def all_findings(self) -> Iterator[Finding]:
+        """Those of every product, then those about the delivery."""
+        for product in self.products:
+            yield from product.findings
+        yield from self.findings
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON report."""
+        return {
+            "report_version": REPORT_VERSION,
+            "status": self.status.value,
+            "fail_on": self.fail_on.value,
+            "partial": self.partial,
+            "quick": self.quick,
+            "products": [product.to_dict() for product in self.products],
+            "unrecognised": [each.to_dict() for each in self.unrecognised],
+            "findings": [finding.to_dict() for finding in self.findings],
+            "not_checked": [each.to_dict() for each in self.not_checked],
+        }

@@ -1,0 +1,1 @@
+"""One File type over folders and archives."""

@@ -1,0 +1,17 @@
+"""The exceptions that cross layers."""
+
+
+class UsageError(ValueError):
+    """A bad argument, a bad config or a path that does not exist. The command exits with 2."""
+
+
+class InvalidProductError(ValueError):
+    """`create_item` was given a product that does not conform, or that cannot be described."""
+
+
+class FormatError(Exception):
+    """Bytes are not what they should be. The message is the cause; the caller names the file."""
+
+
+class LimitError(Exception):
+    """An input is past a configured limit. The message names the file and the limit."""

@@ -1,0 +1,66 @@
+"""The GeoKey directory and the raster-to-model transform of a GeoTIFF."""
+
+import math
+from enum import IntEnum
+
+from jaxa_stac.errors import FormatError
+from jaxa_stac.formats.tiff import Page, Stored, Tag, TagType
+
+Transform = tuple[float, float, float, float, float, float]
+"""a, b, c, d, e, f with x = a·column + b·row + c and y = d·column + e·row + f, at pixel corners."""
+
+
+class GeoKey(IntEnum):
+    GTModelTypeGeoKey = 1024
+    GTRasterTypeGeoKey = 1025
+    GTCitationGeoKey = 1026
+    GeographicTypeGeoKey = 2048
+    GeogCitationGeoKey = 2049
+    GeogGeodeticDatumGeoKey = 2050
+    GeogPrimeMeridianGeoKey = 2051
+    GeogLinearUnitsGeoKey = 2052
+    GeogAngularUnitsGeoKey = 2054
+    GeogEllipsoidGeoKey = 2056
+    GeogSemiMajorAxisGeoKey = 2057
+    GeogSemiMinorAxisGeoKey = 2058
+    GeogInvFlatteningGeoKey = 2059
+    ProjectedCSTypeGeoKey = 3072
+    PCSCitationGeoKey = 3073
+
+
+def read_geokeys(page: Page) -> dict[int, Stored]:
+    """The keys by id, with values looked up in the parameter tags. Empty without a directory."""
+    if Tag.GeoKeyDirectory not in page.tags:
+        return {}
+    directory = page.numbers(Tag.GeoKeyDirectory)
+    if len(directory) < 4 or directory[0] != 1 or not all(isinstance(each, int) for each in directory):
+        raise FormatError("the GeoKey directory has no valid header")
+    if len(directory) < 4 + 4 * directory[3]:
+        raise FormatError(f"the GeoKey directory announces {directory[3]} keys but holds {len(directory) // 4 - 1}")
+    keys: dict[int, Stored] = {}
+    for at in range(4, 4 + 4 * directory[3], 4):
+        key, source, count, offset = directory[at : at + 4]
+        if key in keys:
+            raise FormatError(f"GeoKey {key} is given twice")
+        if source == 0:
+            keys[key] = Stored(TagType.SHORT, count, (offset,))
+            continue
+        tag = page.tags.get(source)
+        if tag is None or offset + count > tag.count:
+            raise FormatError(f"GeoKey {key} points past the values of tag {source}")
+        value = tag.value[offset : offset + count]
+        keys[key] = Stored(tag.type, count, value.rstrip("|") if isinstance(value, str) else value)
+    return keys
+
+
+def read_transform(page: Page) -> Transform | None:
+    """From the tie point and scale, else the matrix, as GDAL chooses. Pixels are taken as areas."""
+    tie, scale = page.numbers(Tag.ModelTiepoint), page.numbers(Tag.ModelPixelScale)
+    matrix = page.numbers(Tag.ModelTransformation)
+    if len(tie) >= 6 and len(scale) >= 2:
+        transform = (scale[0], 0.0, tie[3] - tie[0] * scale[0], 0.0, -scale[1], tie[4] + tie[1] * scale[1])
+    elif len(matrix) == 16:
+        transform = (matrix[0], matrix[1], matrix[3], matrix[4], matrix[5], matrix[7])
+    else:
+        return None
+    return transform if all(map(math.isfinite, transform)) else None

@@ -1,0 +1,1 @@
+"""STAC building blocks that every family shares."""

@@ -1,0 +1,33 @@
+"""How a family hands over its rasters for conversion and display, without knowing the output format."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxa_stac.formats.geokeys import Transform
+
+Picture = NDArray[np.uint8]
+"""Rows × columns × RGBA."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layer:
+    """One band with its true georeferencing, ready to be written as a Cloud-Optimized GeoTIFF."""
+
+    key: str
+    """An asset of the Item, which the COG then replaces, or the key of a new asset."""
+    crs: str
+    """An EPSG code such as `EPSG:4326`, or WKT."""
+    transform: Transform
+    width: int
+    height: int
+    data_type: str
+    nodata: float | None
+    resampling: Literal["average", "nearest", "mode"]
+    blocks: Callable[[], Iterator[NDArray[Any]]]
+    """Whole rows, top down, a few at a time."""
+    asset_fields: Mapping[str, Any] = field(default_factory=dict)
+    """For a new asset: its title, roles, `raster:bands` and `proj:` fields."""
