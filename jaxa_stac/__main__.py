@@ -1,0 +1,4 @@
+from jaxa_stac.cli import main
+
+if __name__ == "__main__":
+    main()

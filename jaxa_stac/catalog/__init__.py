@@ -1,0 +1,1 @@
+"""Static STAC catalogs on disk."""

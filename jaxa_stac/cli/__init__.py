@@ -1,0 +1,48 @@
+"""The command line. Each command parses, calls and prints, and imports what it needs only when it runs."""
+
+import sys
+
+import typer
+
+from jaxa_stac.cli import build, rules, synth, validate
+from jaxa_stac.errors import UsageError
+
+app = typer.Typer(
+    help="Check Earth-observation deliveries against their format documents, and publish them as STAC.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+app.command()(validate.validate)
+app.command()(build.build)
+app.command()(rules.rules)
+app.add_typer(synth.app, name="synth")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"jaxa-stac {version('jaxa-stac')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_print_version, help="Show the version and exit."),
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")  # a Japanese path must not crash an ASCII console
+    try:
+        app(prog_name="jaxa-stac")
+    except (UsageError, OSError) as error:
+        from jaxa_stac.reports.text import printable
+
+        typer.echo(f"jaxa-stac: {printable(str(error))}", err=True)
+        sys.exit(2 if isinstance(error, UsageError) else 3)

@@ -1,0 +1,20 @@
+from fnmatch import fnmatchcase
+from typing import Annotated, Literal
+
+import typer
+
+from jaxa_stac.errors import UsageError
+
+
+def rules(
+    pattern: Annotated[str, typer.Argument(metavar="[ID]", help="A rule's id, or a glob.", show_default=False)] = "*",
+    output_format: Annotated[Literal["text", "json"], typer.Option("--format", help="Of the list.")] = "text",
+) -> None:
+    """List the rules, or explain one."""
+    from jaxa_stac.pipeline.rulebook import all_rules
+    from jaxa_stac.reports.rulebook import rules_json, rules_text
+
+    chosen = [rule for rule in all_rules() if fnmatchcase(rule.id, pattern)]
+    if not chosen:
+        raise UsageError(f"no rule is called {pattern}; `jaxa-stac rules` lists them")
+    typer.echo(rules_json(chosen) if output_format == "json" else rules_text(chosen))

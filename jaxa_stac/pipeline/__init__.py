@@ -1,0 +1,1 @@
+"""find → read → check → describe."""

@@ -1,0 +1,64 @@
+"""Items and Collections as pystac objects, for catalogs that users assemble themselves."""
+
+import functools
+from collections.abc import Iterable
+
+import pystac
+
+from jaxa_stac.conformance.report import ProductReport
+from jaxa_stac.conformance.rules import Severity
+from jaxa_stac.delivery.walk import PathLike
+from jaxa_stac.errors import InvalidProductError, UsageError
+from jaxa_stac.pipeline.describe import Description, describe
+from jaxa_stac.pipeline.examine import examine
+from jaxa_stac.pipeline.options import Paths, load_options
+from jaxa_stac.pipeline.run import plan
+from jaxa_stac.products.registry import family_of
+from jaxa_stac.stac.collections import new_collection
+
+
+def create_item(
+    paths: Paths, *, partial: bool = False, include_invalid: bool = False, config: PathLike | None = None
+) -> pystac.Item:
+    """Validate one product and describe it.
+
+    Args:
+        paths: Its folder or archive, or its files.
+        partial: Accept it with files missing.
+        include_invalid: Describe it even if it has errors.
+        config: A TOML config file.
+
+    Raises:
+        UsageError: If the paths hold no product, or more than one.
+        InvalidProductError: If it has errors, or cannot be described.
+    """
+    options = load_options(config, partial=partial)
+    found = plan(paths, options)
+    outcomes: list[tuple[ProductReport, Description | None]] = [(report, None) for report in found.failures]
+    for task in found.tasks:
+        if len(outcomes) < 2:
+            outcomes += examine(task, options, functools.partial(describe, include_invalid=include_invalid)).products
+    if len(outcomes) != 1:
+        raise UsageError(f"{paths} holds {'more than one' if outcomes else 'no'} product")
+    report, description = outcomes[0]
+    if description and description.item:
+        return pystac.Item.from_dict(description.item, migrate=False)
+    causes = [f"{each.rule}: {each.file}: {each.message}" for each in report.findings if each.gates(Severity.ERROR)]
+    causes += [each.reason for each in report.not_checked if each.incomplete]
+    if description and not causes:
+        causes = [description.reason]
+    raise InvalidProductError("\n".join([f"{report.path} gives no Item:", *causes]))
+
+
+def create_collection(kind: str, items: Iterable[pystac.Item] = ()) -> pystac.Collection:
+    """The Collection of a product kind, such as `aw3d30`, holding these Items.
+
+    Its extent and summaries are those of the Items. Without any, its extent is the whole product's.
+    """
+    text = family_of(kind).collection(kind)
+    if text is None:
+        raise UsageError(f"{kind} products have no Items, and so no Collection")
+    members = list(items)
+    collection = new_collection(text, (item.to_dict(transform_hrefs=False) for item in members))
+    collection.add_items(members)
+    return collection

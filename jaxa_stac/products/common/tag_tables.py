@@ -1,0 +1,71 @@
+"""A document's table of TIFF tags or GeoKeys, and its comparison with a file."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+
+from jaxa_stac.conformance.documents import Clause
+from jaxa_stac.conformance.rules import Mismatch
+from jaxa_stac.formats.geokeys import GeoKey
+from jaxa_stac.formats.tiff import Stored, Tag, TagType, TagValue
+
+SHORT, LONG, ASCII = (TagType.SHORT,), (TagType.LONG,), (TagType.ASCII,)
+RATIONAL, DOUBLE = (TagType.RATIONAL,), (TagType.DOUBLE,)
+SHORT_OR_LONG = SHORT + LONG
+
+
+@dataclass(frozen=True)
+class Row:
+    code: IntEnum
+    types: tuple[TagType, ...]
+    count: int | None = 1
+    values: tuple[int | float | str, ...] = ()
+    """Those allowed, the usual one first. Empty where any value is, or where another rule checks it."""
+    required: bool = True
+
+    @property
+    def location(self) -> str:
+        return f"{'tag' if isinstance(self.code, Tag) else 'GeoKey'} {self.code.value} {self.code.name}"
+
+
+def show(value: TagValue) -> str:
+    return value if isinstance(value, str) else " ".join(f"{number:.12g}" for number in value[:16])
+
+
+def compare(rows: Iterable[Row], stored: Mapping[int, Stored], file: str, clause: Clause) -> Iterator[Mismatch]:
+    """At most one mismatch a row: it is missing, or of another type, count or value."""
+    for row in rows:
+        if difference := _difference(row, stored.get(row.code)):
+            problem, expected, found = difference
+            yield Mismatch(file, row.location, expected, found, f"{row.code.name} {problem}.", clause=clause)
+
+
+def unlisted_geokeys(
+    rows: Iterable[Row], stored: Mapping[int, Stored], file: str, clause: Clause
+) -> Iterator[Mismatch]:
+    names = {key.value: f" {key.name}" for key in GeoKey}
+    for key in sorted(set(stored) - {row.code for row in rows}):
+        location = f"GeoKey {key}{names.get(key, '')}"
+        message = "This GeoKey is not one of the product's, and may change how the file is placed."
+        yield Mismatch(file, location, "absent", show(stored[key].value), message, clause=clause)
+
+
+def _difference(row: Row, entry: Stored | None) -> tuple[str, object, object] | None:
+    allowed = " or ".join(map(str, row.values))
+    if entry is None:
+        return ("is missing", allowed or "present", "absent") if row.required else None
+    if entry.type not in row.types:
+        return "has the wrong type", " or ".join(each.name for each in row.types), entry.type_name
+    if row.count is not None and entry.count != row.count:
+        return "has the wrong number of values", row.count, entry.count
+    if row.values and not any(_equal(entry.value, value) for value in row.values):
+        return "has the wrong value", allowed, show(entry.value)
+    return None
+
+
+def _equal(found: TagValue, expected: int | float | str) -> bool:
+    if isinstance(found, str) or isinstance(expected, str):
+        return found == expected
+    # Documents print doubles to about nine digits.
+    return bool(found) and all(math.isclose(each, expected, rel_tol=5e-9) for each in found)

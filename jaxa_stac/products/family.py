@@ -1,0 +1,118 @@
+"""What the pipeline asks of a product family."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic
+
+from jaxa_stac.conformance.documents import Document
+from jaxa_stac.conformance.report import ProductReport, Unrecognised
+from jaxa_stac.conformance.rules import F, Facts, RuleSet
+from jaxa_stac.delivery.file import File
+from jaxa_stac.errors import UsageError
+
+if TYPE_CHECKING:
+    import pystac
+
+    from jaxa_stac.stac.collections import CollectionText
+    from jaxa_stac.stac.layers import Layer, Picture
+
+
+@dataclass(frozen=True, slots=True)
+class Product:
+    """Files that belong together. It is sent to a worker, so it stays small."""
+
+    kind: str
+    id: str
+    path: str
+    """The folder or file that a person would look at."""
+    files: Mapping[str, File]
+    """By role. A file that becomes an asset has that asset's key."""
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    partial: bool = False
+    quick: bool = False
+    settings: Any = None
+    """What the family's `configure` returned."""
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """Where and when a product is, as far as that is known."""
+
+    bbox: tuple[float, float, float, float] | None = None
+    start: datetime | None = None
+    end: datetime | None = None
+
+
+@dataclass(kw_only=True)
+class Delivered(Facts):
+    """A family's products in one run, for the rules that look across them."""
+
+    products: Sequence[ProductReport]
+
+
+class NoItemError(Exception):
+    """This product cannot become an Item. The message says why."""
+
+
+class Family(ABC, Generic[F]):
+    """Importing a family must be quick: pystac, rasterio and the like are imported where they are used."""
+
+    name: str
+    """That of its entry point, its rule ids' prefix and its table in the config."""
+    kinds: tuple[str, ...]
+    documents: tuple[Document, ...]
+    rules: RuleSet[F]
+    delivery_rules: RuleSet[Delivered] = RuleSet()
+    order: int = 0
+    """Families with a lower number see the files first. One that opens files to know them comes late."""
+
+    def configure(self, table: Mapping[str, Any]) -> Any:
+        """Picklable settings from this family's table in the config, which may be empty."""
+        if table:
+            raise UsageError(f"[{self.name}] has no setting {next(iter(table))}")
+
+    @abstractmethod
+    def find(self, files: Sequence[File], options: ReadOptions) -> Iterable[Product | Unrecognised]:
+        """Group this family's files into products, and name look-alikes. Other files are left alone."""
+
+    def archived_product(self, name: str) -> tuple[str, str] | None:
+        """The kind and id that an archive's name promises, to report it under when it cannot be opened."""
+        return None
+
+    @abstractmethod
+    def read(self, product: Product, options: ReadOptions) -> F:
+        """Read each file once. Damage is a fact for the rules, not an exception."""
+
+    @abstractmethod
+    def coverage(self, facts: F) -> Coverage: ...
+
+    @abstractmethod
+    def item(self, facts: F) -> pystac.Item:
+        """Also called for a product with errors, under `--include-invalid`. May raise NoItemError."""
+
+    @abstractmethod
+    def collection(self, kind: str) -> CollectionText | None:
+        """None for a kind that has no Items."""
+
+    def layers(self, facts: F) -> Sequence[Layer]:
+        return ()
+
+    def preview(self, facts: F, size: int) -> Picture | None:
+        """A picture of at most `size` pixels a side, if the pixels can be read."""
+        return None
+
+    @abstractmethod
+    def generators(self) -> Mapping[str, Callable[..., Path]]:
+        """The KINDs of `jaxa-stac synth`.
+
+        Each function takes the output folder, then keyword arguments that are `Annotated` with their
+        help text and become the command's options. It returns the path of what it wrote.
+        """

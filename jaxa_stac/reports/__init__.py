@@ -1,0 +1,1 @@
+"""Every output format, each made from the one Report."""

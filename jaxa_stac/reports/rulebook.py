@@ -1,0 +1,68 @@
+"""The catalogue of rules, for `jaxa-stac rules` and for the manual."""
+
+import json
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from jaxa_stac.conformance.documents import Document
+from jaxa_stac.conformance.rules import Rule
+
+
+def rules_text(rules: Sequence[Rule]) -> str:
+    if len(rules) > 1:
+        width = max(len(rule.id) for rule in rules)
+        return "\n".join(f"{rule.id:<{width}}  {rule.severity:<7}  {rule.summary}" for rule in rules)
+    (rule,) = rules
+    real = f"Has met a real file: {'yes' if rule.met_real_file else 'no'}"
+    lines = [
+        f"{rule.id} ({rule.severity})",
+        rule.summary,
+        rule.detail,
+        *(f"See {each}" for each in rule.clauses),
+    ]
+    return "\n".join([*filter(None, lines), real])
+
+
+def rules_json(rules: Sequence[Rule]) -> str:
+    entries = [
+        {
+            "id": rule.id,
+            "severity": rule.severity.value,
+            "summary": rule.summary,
+            "detail": rule.detail,
+            "clauses": [str(clause) for clause in rule.clauses],
+            "met_real_file": rule.met_real_file,
+        }
+        for rule in rules
+    ]
+    return json.dumps(entries, indent=2)
+
+
+def rules_markdown(rules: Sequence[Rule], documents: Sequence[Document]) -> str:
+    return "\n".join([*_rule_tables(rules), *_clause_tables(rules, documents)]) + "\n"
+
+
+def _rule_tables(rules: Sequence[Rule]) -> Iterator[str]:
+    yield "# Rules\n"
+    yield "Generated from the rules by `make generated`. `jaxa-stac rules ID` explains one."
+    yield "**Real** says whether a rule has run on a publisher's file. The others have met synthetic files only."
+    for prefix, group in groupby(rules, key=lambda rule: rule.id.partition(".")[0]):
+        yield f"\n## {prefix}\n"
+        yield "| Rule | Severity | Real | Requires |\n|---|---|---|---|"
+        for rule in group:
+            text = f"{rule.summary} {rule.detail}".strip()
+            yield _row(f"`{rule.id}`", rule.severity, "yes" if rule.met_real_file else "no", text)
+
+
+def _clause_tables(rules: Sequence[Rule], documents: Sequence[Document]) -> Iterator[str]:
+    yield "\n## Clauses covered"
+    for document in documents:
+        yield f"\n### {document.title} ({document.publisher})\n"
+        yield "| Clause | Subject | Rules | Not checked |\n|---|---|---|---|"
+        for part, subject in document.contents.items():
+            citing = ", ".join(f"`{rule.id}`" for rule in rules if document.clause(part) in rule.clauses)
+            yield _row(part, subject, citing, document.unchecked.get(part, ""))
+
+
+def _row(*cells: str) -> str:
+    return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"

@@ -1,0 +1,8 @@
+"""Hypothesis strategies for synthetic products that conform. Needs the `testing` extra.
+
+Each draws a small, printable recipe. Its `write(folder)` writes the product and returns its path.
+"""
+
+from jaxa_stac.testing.aw3d30 import aw3d30_tile_ids, aw3d30_tiles
+
+__all__ = ["aw3d30_tile_ids", "aw3d30_tiles"]
