@@ -1,0 +1,55 @@
+"""Rewrites everything that is generated and committed. tests/test_generated.py keeps it current."""
+
+import json
+import shutil
+from pathlib import Path
+
+import jaxa_stac
+from jaxa_stac.pipeline.rulebook import all_rules
+from jaxa_stac.products.registry import families
+from jaxa_stac.reports.rulebook import rules_markdown
+from scripts.fixtures import write_fixtures
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def build_example_catalog(output: Path) -> None:
+    fixtures = ROOT / "fixtures" / "conforming"
+    urls = {str(fixtures): "https://example.com/deliveries"}
+    result = jaxa_stac.build(fixtures, output, base_url="https://example.com/catalog", asset_urls=urls)
+    if result.report.exit_code:
+        raise SystemExit(f"{fixtures} does not conform")
+
+
+def documents() -> dict[Path, str]:
+    sources = [document for family in families() for document in family.documents]
+    tables = {path.with_name("README.md"): _field_table(path) for path in ROOT.glob("schemas/*/v*/schema.json")}
+    return {ROOT / "docs" / "rules.md": rules_markdown(all_rules(), sources), **tables}
+
+
+def _field_table(path: Path) -> str:
+    schema = json.loads(path.read_text(encoding="utf-8"))
+    fields = schema["definitions"]["fields"]
+    lines = [f"# {schema['title']}", "", "Item properties, generated from [schema.json](schema.json).", ""]
+    lines += ["| Field | Type | Always | Meaning |", "|---|---|---|---|"]
+    for name, field in fields["properties"].items():
+        meaning = field["description"]
+        if values := field.get("enum") or field.get("items", {}).get("enum"):
+            meaning += f" Values: {', '.join(f'`{each}`' for each in values)}."
+        if members := field.get("properties"):
+            meaning += f" Members: {', '.join(f'`{each}`' for each in members)}."
+        lines.append(f"| `{name}` | {field['type']} | {'yes' if name in fields['required'] else 'no'} | {meaning} |")
+    return "\n".join(lines) + "\n"
+
+
+def main() -> None:
+    for folder in ("fixtures/conforming", "fixtures/broken", "catalogs/example"):
+        shutil.rmtree(ROOT / folder, ignore_errors=True)
+    write_fixtures(ROOT / "fixtures")
+    build_example_catalog(ROOT / "catalogs" / "example")
+    for path, text in documents().items():
+        path.write_text(text, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,25 @@
+"""Each takes a folder, and returns the report of a run on what it put there."""
+
+import jaxa_stac
+from jaxa_stac.products.aw3d30.synth import generate
+from tests.mutation import Mutations
+from tests.products.aw3d30.tiles import SMALL, small_tile
+
+MUTATIONS = Mutations()
+
+
+@MUTATIONS.trips("delivery.archive")
+def error_page_saved_as_zip(folder):
+    (folder / "N055E003.zip").write_text("<!DOCTYPE html><title>404</title>")
+    return jaxa_stac.validate(folder)
+
+
+@MUTATIONS.trips("delivery.limit")
+def too_many_members(folder):
+    (folder / "config.toml").write_text("[limits]\nmembers = 5")
+    return jaxa_stac.validate(generate(folder, tile=SMALL, archive="zip"), config=folder / "config.toml")
+
+
+@MUTATIONS.trips("catalog.duplicate-id")
+def two_tiles_with_one_id(folder):
+    return jaxa_stac.build([small_tile(folder / "a"), small_tile(folder / "b", seed=1)], folder / "catalog").report
