@@ -7,12 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from jaxa_stac.catalog.hrefs import AssetUrls
-from jaxa_stac.conformance.rules import ERROR, Rule
 from jaxa_stac.errors import UsageError
 from jaxa_stac.stac import schemas
 from jaxa_stac.stac.collections import CollectionText, new_collection
-
-DUPLICATE_ID = Rule("catalog.duplicate-id", ERROR, (), "No two different products have one Item id.")
 
 
 class CatalogWriter:

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from jaxa_stac.cli import build, rules, synth, validate
+from jaxa_stac.cli import build, check, export, rules, search, serve, synth, validate
 from jaxa_stac.errors import UsageError
 
 app = typer.Typer(
@@ -16,6 +16,10 @@ app = typer.Typer(
 )
 app.command()(validate.validate)
 app.command()(build.build)
+app.command()(check.check)
+app.command()(search.search)
+app.command()(serve.serve)
+app.command()(export.export)
 app.command()(rules.rules)
 app.add_typer(synth.app, name="synth")
 

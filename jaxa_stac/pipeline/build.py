@@ -3,14 +3,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from jaxa_stac.catalog.writer import DUPLICATE_ID, CatalogWriter
+from jaxa_stac.catalog.rules import DUPLICATE_ID
+from jaxa_stac.catalog.writer import CatalogWriter
 from jaxa_stac.conformance.engine import finding
 from jaxa_stac.conformance.report import ProductReport, Report, Status
 from jaxa_stac.conformance.rules import Mismatch
 from jaxa_stac.delivery.walk import PathLike
+from jaxa_stac.pipeline.conclude import conclude
 from jaxa_stac.pipeline.describe import describe
+from jaxa_stac.pipeline.find import plan
 from jaxa_stac.pipeline.options import Paths, load_options
-from jaxa_stac.pipeline.run import conclude, plan, run_tasks
+from jaxa_stac.pipeline.workers import run_tasks
 from jaxa_stac.products.registry import family_of
 
 

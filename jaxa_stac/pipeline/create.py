@@ -11,8 +11,8 @@ from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.errors import InvalidProductError, UsageError
 from jaxa_stac.pipeline.describe import Description, describe
 from jaxa_stac.pipeline.examine import examine
+from jaxa_stac.pipeline.find import plan
 from jaxa_stac.pipeline.options import Paths, load_options
-from jaxa_stac.pipeline.run import plan
 from jaxa_stac.products.registry import family_of
 from jaxa_stac.stac.collections import new_collection
 

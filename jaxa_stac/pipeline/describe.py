@@ -5,7 +5,7 @@ from typing import Any
 
 from jaxa_stac.conformance.report import NotChecked, ProductReport, Status
 from jaxa_stac.errors import FormatError
-from jaxa_stac.pipeline.examine import Checked
+from jaxa_stac.pipeline.judge import Checked
 from jaxa_stac.products.family import NoItemError
 from jaxa_stac.stac.conformance import add_verdict
 from jaxa_stac.stac.schemas import schema_faults, schema_urls

@@ -2,30 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
-from jaxa_stac.conformance.engine import run_rules
-from jaxa_stac.conformance.report import ProductReport, Unrecognised, verdict
+from jaxa_stac.conformance.report import ProductReport, Unrecognised
 from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.scratch import scratch
 from jaxa_stac.errors import FormatError, LimitError
 from jaxa_stac.pipeline.failures import failure, unopened
 from jaxa_stac.pipeline.find import Task, find
+from jaxa_stac.pipeline.judge import Checked, judge
 from jaxa_stac.pipeline.options import Options
-from jaxa_stac.products.family import Family, Product
-from jaxa_stac.products.registry import family_of
 
 T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class Checked:
-    """A product whose rules have run, while its files are still unpacked."""
-
-    family: Family[Any]
-    product: Product
-    facts: Any
-    report: ProductReport
 
 
 FollowUp = Callable[[Checked], tuple[ProductReport, T]]
@@ -59,26 +47,7 @@ def _examine(task: Task, options: Options, follow_up: FollowUp[T] | None, examin
             _examine(inner, options, follow_up, examined)
         return
     try:
-        checked = _check(task, options)
+        checked = judge(task, options)
         examined.products.append(follow_up(checked) if follow_up else (checked.report, None))
     except Exception as error:
         examined.products.append((failure(error, task.kind, task.id, task.path, options), None))
-
-
-def _check(product: Product, options: Options) -> Checked:
-    family = family_of(product.kind)
-    facts = family.read(product, options.for_family(family))
-    findings, not_checked = run_rules(family.rules, facts)
-    coverage = family.coverage(facts)
-    report = ProductReport(
-        kind=product.kind,
-        id=product.id,
-        path=product.path,
-        status=verdict(findings, not_checked, options.fail_on),
-        findings=tuple(findings),
-        not_checked=tuple(not_checked),
-        bbox=coverage.bbox,
-        start=coverage.start,
-        end=coverage.end,
-    )
-    return Checked(family, product, facts, report)

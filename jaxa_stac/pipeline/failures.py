@@ -22,6 +22,7 @@ ARCHIVE = Rule(
     met_real_file=True,
 )
 LIMIT = Rule("delivery.limit", ERROR, (), "An input is within the configured limits.", met_real_file=True)
+RULES = (ARCHIVE, LIMIT)
 
 
 def failure(error: Exception, kind: str, product_id: str, path: str, options: Options) -> ProductReport:

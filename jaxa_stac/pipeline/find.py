@@ -7,10 +7,10 @@ from jaxa_stac.conformance.report import ProductReport, Unrecognised
 from jaxa_stac.delivery.archives import archive_format
 from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.scratch import scratch
-from jaxa_stac.delivery.walk import Unreadable
+from jaxa_stac.delivery.walk import Unreadable, walk
 from jaxa_stac.errors import FormatError, LimitError
 from jaxa_stac.pipeline.failures import unopened
-from jaxa_stac.pipeline.options import Options
+from jaxa_stac.pipeline.options import Options, Paths, path_list
 from jaxa_stac.products.family import Product
 from jaxa_stac.products.registry import families
 
@@ -23,6 +23,11 @@ class Found:
     tasks: list[Task] = field(default_factory=list)
     unrecognised: list[Unrecognised] = field(default_factory=list)
     failures: list[ProductReport] = field(default_factory=list)
+
+
+def plan(paths: Paths, options: Options) -> Found:
+    with scratch(options.limits):
+        return find(walk(path_list(paths)), options)
 
 
 def find(entries: Iterable[File | Unreadable], options: Options) -> Found:

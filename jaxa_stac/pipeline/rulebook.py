@@ -5,8 +5,8 @@ from jaxa_stac.products.registry import families
 
 
 def all_rules() -> list[Rule]:
-    from jaxa_stac.catalog.writer import DUPLICATE_ID
-    from jaxa_stac.pipeline.failures import ARCHIVE, LIMIT
+    from jaxa_stac.catalog import rules as catalog
+    from jaxa_stac.pipeline import failures
 
     of_families = [rule for family in families() for rule in (*family.rules, *family.delivery_rules)]
-    return [*of_families, ARCHIVE, LIMIT, DUPLICATE_ID]
+    return [*of_families, *failures.RULES, *catalog.RULES]

@@ -2,10 +2,11 @@ from collections.abc import Iterator
 
 from jaxa_stac.conformance.report import Report
 from jaxa_stac.delivery.walk import PathLike
+from jaxa_stac.pipeline.conclude import conclude
 from jaxa_stac.pipeline.examine import Examined
-from jaxa_stac.pipeline.find import Task
+from jaxa_stac.pipeline.find import Task, plan
 from jaxa_stac.pipeline.options import Paths, load_options
-from jaxa_stac.pipeline.run import conclude, plan, run_tasks
+from jaxa_stac.pipeline.workers import run_tasks
 
 
 def validate(

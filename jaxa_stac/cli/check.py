@@ -1,0 +1,6 @@
+from jaxa_stac.errors import UsageError
+
+
+def check() -> None:
+    """Reserved."""
+    raise UsageError("check is not available yet")
