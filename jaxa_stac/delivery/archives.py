@@ -65,7 +65,7 @@ def zip_members(archive: zipfile.ZipFile, name: str) -> list[Member]:
     files = [info for info in archive.infolist() if not info.filename.endswith(("/", "\\"))]
     limits.enforce("members", len(files), name)
     limits.enforce("unpacked_bytes", sum(info.file_size for info in files), name)
-    return _distinct([Member(info.filename, _tidy(_zip_name(info)), info.file_size) for info in files])
+    return _distinct([Member(info.filename, tidy_name(_zip_name(info)), info.file_size) for info in files])
 
 
 @contextmanager
@@ -97,7 +97,7 @@ def unpack_tar(stream: BinaryIO, name: str) -> dict[Member, Path]:
             limits.enforce("members", number, name)
             limits.enforce("unpacked_bytes", total, name)
             if info.isfile() and (content := archive.extractfile(info)):
-                members.append(Member(info.name, _tidy(info.name), info.size))
+                members.append(Member(info.name, tidy_name(info.name), info.size))
                 paths.append(save(content))
         # tarfile takes a cut or a corrupt header for the end. Reading on also checks gzip's CRC.
         assert archive.fileobj
@@ -130,5 +130,5 @@ def _zip_name(info: zipfile.ZipInfo) -> str:
     return info.filename
 
 
-def _tidy(name: str) -> str:
+def tidy_name(name: str) -> str:
     return "/".join(part for part in name.replace("\\", "/").split("/") if part not in ("", "."))

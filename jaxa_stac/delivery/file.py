@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import os
 import posixpath
 from dataclasses import dataclass
 from pathlib import Path
@@ -130,3 +131,7 @@ class File:
         if self not in scratch.zips:
             scratch.zips[self] = archives.open_zip(scratch.cleanup.enter_context(self.open()))
         return scratch.zips[self]
+
+
+def local_file(path: str, location: str, status: os.stat_result) -> File:
+    return File(path, location, status.st_size, f"{status.st_size}:{status.st_mtime_ns}")

@@ -1,0 +1,87 @@
+"""From an asset's absolute href back to its File: the inverse of `File.href`."""
+
+import errno
+import os
+import re
+import stat
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
+from jaxa_stac.delivery.archives import archive_format, tidy_name
+from jaxa_stac.delivery.file import File, local_file
+
+_INTO_ARCHIVE = re.compile(r"/vsi(?:zip|tar)/")
+
+
+def file_at(href: str) -> File:
+    """The file at a path, a URL, or a GDAL path into archives. Needs a `scratch` block.
+
+    Raises:
+        FileNotFoundError: If there is no such file or member. Any other OSError leaves that open.
+        FormatError: If an archive on the way is damaged.
+        LimitError: If an archive on the way is past a limit.
+    """
+    outer, names = split_href(href)
+    file = _outermost(outer)
+    for name in names:
+        if not archive_format(file.name):
+            raise FileNotFoundError(errno.ENOENT, "it is not an archive", file.path)
+        file = _member(file, name)
+    return file
+
+
+def split_href(href: str) -> tuple[str, tuple[str, ...]]:
+    """The path or URL of the outermost file, and the name of the member in each archive. Reads nothing."""
+    if not (prefix := _INTO_ARCHIVE.match(href)):
+        return _plain(href), ()
+    rest = href[prefix.end() :]
+    if rest.startswith("{"):
+        end = _closing_brace(rest)
+        archive, member = rest[1:end], rest[end + 1 :]
+    else:
+        parts = rest.split("/")
+        # Unbraced, each further prefix accounts for one more archive on the way.
+        ends = [at + 1 for at, part in enumerate(parts) if archive_format(part)]
+        wanted = len(_INTO_ARCHIVE.findall(rest))
+        end = ends[wanted] if wanted < len(ends) else len(parts)
+        archive, member = "/".join(parts[:end]), "/".join(parts[end:])
+    outer, names = split_href(archive)
+    return outer, (*names, tidy_name(member))
+
+
+def _closing_brace(text: str) -> int:
+    depth = 0
+    for at, character in enumerate(text):
+        depth += {"{": 1, "}": -1}.get(character, 0)
+        if not depth:
+            return at
+    return len(text)
+
+
+def _plain(href: str) -> str:
+    if href.startswith("file:"):
+        return url2pathname(urlsplit(href).path)
+    if href.startswith("/vsis3/"):
+        return f"s3://{href.removeprefix('/vsis3/')}"
+    return href.removeprefix("/vsicurl/")
+
+
+def _outermost(location: str) -> File:
+    if "://" in location:
+        raise OSError(errno.EPROTONOSUPPORT, "it is not on this machine", location)
+    try:
+        status = os.stat(location)  # noqa: PTH116
+    except (NotADirectoryError, ValueError) as error:
+        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), location) from error
+    if not stat.S_ISREG(status.st_mode):
+        raise FileNotFoundError(errno.ENOENT, "it is not a regular file", location)
+    return local_file(location, Path(location).absolute().as_posix(), status)
+
+
+def _member(archive: File, name: str) -> File:
+    path = f"{archive.path}/{name}"
+    for member in archive.members():
+        if member.path == path:
+            return member
+    raise FileNotFoundError(errno.ENOENT, "its archive has no such member", path)
