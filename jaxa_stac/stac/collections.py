@@ -1,6 +1,6 @@
 """Collections, with extents and summaries that are true of their Items."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -30,6 +30,12 @@ class CollectionText:
     """With `bbox`, the extent of the whole product. Only a Collection without Items uses them."""
     fields: Mapping[str, Any] = field(default_factory=dict)
     links: Sequence[Mapping[str, str]] = ()
+    shelf: Callable[[str], Sequence[str]] = lambda item_id: ()
+    """From an Item's id to the nested sub-catalogs that hold it, such as `("2024", "01", "15")`.
+
+    It depends on the id alone, so an Item's address is permanent and is found without an index.
+    It may raise ValueError for an id that is none of this kind's.
+    """
 
 
 class ItemSummary:

@@ -15,7 +15,7 @@ Picture = NDArray[np.uint8]
 
 @dataclass(frozen=True, kw_only=True)
 class Layer:
-    """One band with its true georeferencing, ready to be written as a Cloud-Optimized GeoTIFF."""
+    """A raster with its true georeferencing, ready to be written as a Cloud-Optimized GeoTIFF."""
 
     key: str
     """An asset of the Item, which the COG then replaces, or the key of a new asset."""
@@ -28,6 +28,10 @@ class Layer:
     nodata: float | None
     resampling: Literal["average", "nearest", "mode"]
     blocks: Callable[[], Iterator[NDArray[Any]]]
-    """Whole rows, top down, a few at a time."""
+    """Whole rows, top down, a few at a time: rows × columns, or rows × columns × bands."""
+    bands: int = 1
     asset_fields: Mapping[str, Any] = field(default_factory=dict)
-    """For a new asset: its title, roles, `raster:bands` and `proj:` fields."""
+    """Laid over the replaced asset's fields. A new asset needs its `title` and `roles`, and its unit in `raster:bands`.
+
+    The media type, `file:` and `proj:` fields, data type, no-data and any missing statistics are filled in.
+    """
