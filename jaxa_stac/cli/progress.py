@@ -1,0 +1,50 @@
+"""Progress on standard error: a bar on a terminal, and now and then a line in a log."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+
+LOG_INTERVAL_SECONDS = 30
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """Gives the `progress` argument of `validate` and `build`. Print results after the block."""
+    if not sys.stderr.isatty():
+        yield _Log(label)
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn
+
+    columns = TextColumn(label), BarColumn(), TextColumn("{task.description}")
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task, pace = bar.add_task("finding products", total=None), _Pace()
+        yield lambda done, total: bar.update(task, completed=done, total=total, description=pace(done, total))
+
+
+class _Pace:
+    def __init__(self) -> None:
+        self._start = time.monotonic()
+
+    def __call__(self, done: int, total: int) -> str:
+        if not done:
+            self._start = time.monotonic()
+            return f"0/{total:,}"
+        rate = done / max(time.monotonic() - self._start, 1e-3)
+        speed = f"{rate:,.1f}/s" if rate >= 1 else f"{rate * 60:.1f}/min"
+        return f"{done:,}/{total:,}, {speed}, {timedelta(seconds=round((total - done) / rate))} left"
+
+
+class _Log:
+    def __init__(self, label: str) -> None:
+        self._label = label
+        self._pace = _Pace()
+        self._last = time.monotonic()
+
+    def __call__(self, done: int, total: int) -> None:
+        text = self._pace(done, total)
+        if time.monotonic() - self._last >= LOG_INTERVAL_SECONDS:
+            self._last = time.monotonic()
+            print(f"{self._label} {text}", file=sys.stderr, flush=True)
