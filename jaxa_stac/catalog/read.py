@@ -100,7 +100,7 @@ def read_catalog(catalog: PathLike, on_error: Callable[[CatalogError], None] | N
     Raises:
         CatalogError: For the first file that cannot be read.
     """
-    location = _root_file(catalog)
+    location = root_file(catalog)
     seen = {location}
     pending: list[Iterator[tuple[str, Record | None]]] = [iter([(location, None)])]
     while pending:
@@ -108,7 +108,7 @@ def read_catalog(catalog: PathLike, on_error: Callable[[CatalogError], None] | N
             pending.pop()
             continue
         try:
-            record = _read(*step)
+            record = read_record(*step)
         except CatalogError as error:
             if on_error is None:
                 raise
@@ -128,7 +128,8 @@ def _children(record: Record, seen: set[str]) -> Iterator[tuple[str, Record]]:
             yield target, record
 
 
-def _root_file(catalog: PathLike) -> str:
+def root_file(catalog: PathLike) -> str:
+    """The absolute path of the root that a CATALOG argument names."""
     given = os.fspath(catalog)
     if is_url(given) and not Path(given).exists():
         raise RemoteFileError(given, "is a URL. Download the catalog, and give its folder")
@@ -141,7 +142,8 @@ def _root_file(catalog: PathLike) -> str:
     raise MissingFileError(given, "holds no catalog.json or collection.json")
 
 
-def _read(location: str, parent: Record | None) -> Record:
+def read_record(location: str, parent: Record | None) -> Record:
+    """One file. Without a parent it is taken for the root."""
     if is_url(location):
         raise RemoteFileError(location, "is not on this machine", parent)
     if not os.path.isfile(location):
