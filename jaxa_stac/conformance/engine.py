@@ -2,12 +2,12 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from jaxa_stac.conformance.documents import Document
 from jaxa_stac.conformance.report import Finding, NotChecked
-from jaxa_stac.conformance.rules import CannotCheck, Facts, Mismatch, Rule
+from jaxa_stac.conformance.rules import CannotCheck, Excused, Facts, Mismatch, Rule
 
 logger = logging.getLogger(__name__)
 
@@ -27,13 +27,13 @@ def run_rules(rules: Iterable[Rule], facts: Facts) -> tuple[list[Finding], list[
             parts = (*subject, *rule.needs)
             if facts.inapplicable.intersection(parts):
                 continue
-            if reason := next((facts.unavailable[part] for part in parts if part in facts.unavailable), None):
-                not_checked.append(NotChecked(rule.id, reason))
+            if reasons := [facts.unavailable[part] for part in parts if part in facts.unavailable]:
+                not_checked.append(_skipped(rule, reasons))
                 continue
             try:
                 findings += [finding(rule, each, facts.document) for each in _fold(rule.check(facts, *subject))]
             except CannotCheck as lack:
-                not_checked.append(NotChecked(rule.id, str(lack)))
+                not_checked.append(_skipped(rule, lack.args or ["something that it needs is lacking"]))
             except Exception as error:
                 logger.debug("rule %s crashed", rule.id, exc_info=True)
                 not_checked.append(NotChecked(rule.id, f"the rule crashed: {error!r}", incomplete=True))
@@ -55,6 +55,12 @@ def finding(rule: Rule, mismatch: Mismatch, document: Document | None = None) ->
         count=mismatch.count,
         excerpt=mismatch.excerpt,
     )
+
+
+def _skipped(rule: Rule, reasons: Sequence[object]) -> NotChecked:
+    """With one excuse among the reasons, the rule would not have run on a sound product either."""
+    excuse = next((each for each in reasons if isinstance(each, Excused)), None)
+    return NotChecked(rule.id, str(excuse or reasons[0]), excused=excuse is not None)
 
 
 def _fold(mismatches: Iterable[Mismatch]) -> list[Mismatch]:

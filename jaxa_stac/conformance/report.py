@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
 
@@ -20,6 +20,22 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Waiver:
+    """Leave, from the config, for some findings not to gate."""
+
+    rule: str
+    """An id or a glob."""
+    reason: str
+    path: str | None = None
+    expires: date | None = None
+    """The last day, in UTC, on which it holds."""
+
+    def to_dict(self) -> dict[str, Any]:
+        expires = self.expires and self.expires.isoformat()
+        return {"rule": self.rule, "path": self.path, "reason": self.reason, "expires": expires}
+
+
+@dataclass(frozen=True, kw_only=True)
 class Finding:
     """One way in which a file differs from its document."""
 
@@ -34,9 +50,16 @@ class Finding:
     count: int = 1
     """How many places differ. `location` names the first few."""
     excerpt: Excerpt | None = field(default=None, repr=False)
+    waiver: Waiver | None = None
+    default_severity: Severity | None = None
+    """The rule's own severity, where the config overrides it."""
+
+    @property
+    def waived(self) -> bool:
+        return self.waiver is not None
 
     def gates(self, fail_on: Severity) -> bool:
-        return self.severity.reaches(fail_on)
+        return not self.waived and self.severity.reaches(fail_on)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -49,6 +72,9 @@ class Finding:
             "message": self.message,
             "clause": self.clause,
             "count": self.count,
+            "waived": self.waived,
+            "waiver": self.waiver and self.waiver.to_dict(),
+            "default_severity": (self.default_severity or self.severity).value,
         }
 
 
@@ -60,6 +86,8 @@ class NotChecked:
     reason: str
     incomplete: bool = False
     """Something went wrong, and neither the user's flags nor a finding accounts for it."""
+    excused: bool = field(default=False, compare=False)
+    """The rule would not have run on a sound product either, given the user's flags and config."""
 
     def to_dict(self) -> dict[str, Any]:
         return {"rule": self.rule, "reason": self.reason, "incomplete": self.incomplete}
@@ -96,6 +124,8 @@ class ProductReport:
     """West, south, east, north in degrees. West is greater than east across 180°."""
     start: datetime | None = None
     end: datetime | None = None
+    preview: bytes | None = field(default=None, repr=False, compare=False)
+    """A small WebP picture, made only for the HTML report."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -120,6 +150,8 @@ class Report:
     fail_on: Severity = Severity.ERROR
     partial: bool = False
     quick: bool = False
+    config: str | None = None
+    """The config file that was used."""
 
     @property
     def status(self) -> Status:
@@ -147,6 +179,7 @@ class Report:
             "fail_on": self.fail_on.value,
             "partial": self.partial,
             "quick": self.quick,
+            "config": self.config,
             "products": [product.to_dict() for product in self.products],
             "unrecognised": [each.to_dict() for each in self.unrecognised],
             "findings": [finding.to_dict() for finding in self.findings],

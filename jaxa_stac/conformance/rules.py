@@ -49,6 +49,13 @@ class Mismatch:
     excerpt: Excerpt | None = None
 
 
+class Excused(str):
+    """A reason for not checking that is no fault of the delivery: the user's flags or config, or an optional part.
+
+    Any other reason is taken to stem from a finding, so that waiving the finding leaves the product incomplete.
+    """
+
+
 class CannotCheck(Exception):  # noqa: N818
     """Raised by a rule that lacks something it needs. The message is the reason in the report."""
 

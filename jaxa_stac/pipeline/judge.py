@@ -1,6 +1,6 @@
 """Reads one product and gives the verdict on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from jaxa_stac.conformance.engine import run_rules
@@ -20,6 +20,13 @@ class Checked:
     report: ProductReport
 
 
+def settle(report: ProductReport, options: Options) -> ProductReport:
+    """Apply waivers and severity overrides, and decide the status. Call it again after adding a finding."""
+    findings, not_checked = options.policy.apply(report.findings, report.not_checked, report.path, options.fail_on)
+    status = verdict(findings, not_checked, options.fail_on)
+    return replace(report, status=status, findings=findings, not_checked=not_checked)
+
+
 def judge(product: Product, options: Options) -> Checked:
     family = family_of(product.kind)
     facts = family.read(product, options.for_family(family))
@@ -36,4 +43,4 @@ def judge(product: Product, options: Options) -> Checked:
         start=coverage.start,
         end=coverage.end,
     )
-    return Checked(family, product, facts, report)
+    return Checked(family, product, facts, settle(report, options))

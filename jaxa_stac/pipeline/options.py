@@ -1,11 +1,14 @@
 """Everything that decides how a product is examined: the flags and the config file."""
 
+import hashlib
+import json
 import tomllib
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
+from jaxa_stac.conformance.policy import Policy
 from jaxa_stac.conformance.rules import Severity
 from jaxa_stac.delivery.limits import Limits
 from jaxa_stac.delivery.walk import PathLike
@@ -25,9 +28,31 @@ class Options:
     limits: Limits = field(default_factory=Limits)
     settings: Mapping[str, Any] = field(default_factory=dict)
     """By family name."""
+    policy: Policy = field(default_factory=Policy)
+    config: str | None = None
+    previews: bool = False
+    """Make quick-looks for the HTML report."""
+
+    def fingerprint(self) -> str:
+        """Changes when a product's verdict might, as on the day after a waiver expires. The same in any process."""
+        deciding = [self.partial, self.quick, self.fail_on, self.limits, self.settings]
+        deciding += [self.policy.waivers, self.policy.severities]
+        return hashlib.sha256(json.dumps(_canonical(deciding)).encode()).hexdigest()
 
     def for_family(self, family: Family[Any]) -> ReadOptions:
         return ReadOptions(self.partial, self.quick, self.settings[family.name])
+
+
+def _canonical(value: Any) -> Any:
+    if is_dataclass(value):
+        return [[each.name, _canonical(getattr(value, each.name))] for each in fields(value)]
+    if isinstance(value, Mapping):
+        return sorted((_canonical(item) for item in value.items()), key=repr)
+    if isinstance(value, Set):
+        return sorted(map(_canonical, value), key=repr)
+    if isinstance(value, list | tuple):
+        return [_canonical(each) for each in value]
+    return repr(value)
 
 
 def path_list(paths: Paths) -> list[PathLike]:
@@ -35,7 +60,12 @@ def path_list(paths: Paths) -> list[PathLike]:
 
 
 def load_options(
-    config: PathLike | None = None, *, partial: bool = False, quick: bool = False, fail_on: str = "error"
+    config: PathLike | None = None,
+    *,
+    partial: bool = False,
+    quick: bool = False,
+    fail_on: str = "error",
+    previews: bool = False,
 ) -> Options:
     if fail_on not in (Severity.ERROR, Severity.WARNING):
         raise UsageError(f"fail_on is 'error' or 'warning', not {fail_on!r}")
@@ -46,7 +76,15 @@ def load_options(
             if name not in known or not isinstance(table, dict):
                 raise UsageError(f"{name} is not one of its tables: {', '.join(sorted(known))}")
         settings = {family.name: family.configure(tables.get(family.name, {})) for family in families()}
-        return Options(partial, quick, Severity(fail_on), _limits(tables.get("limits", {})), settings)
+        return Options(
+            partial,
+            quick,
+            Severity(fail_on),
+            _limits(tables.get("limits", {})),
+            settings,
+            config=str(config) if config else None,
+            previews=previews,
+        )
     except (OSError, FormatError, tomllib.TOMLDecodeError, UsageError) as error:
         raise UsageError(f"config {config}: {error}") from error
 

@@ -41,3 +41,7 @@ def _details(findings: Sequence[Finding], not_checked: Sequence[NotChecked]) -> 
         rules[each.reason].append(each.rule)
     for reason, ids in rules.items():
         yield f"  not checked ({'everything' if ids == ['*'] else f'{len(ids)} of the rules'}): {reason}"
+
+
+def headline(report: Report) -> str:
+    return list(_lines(report))[-1]

@@ -1,0 +1,117 @@
+"""Which reports a command writes, and where."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+from enum import StrEnum
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from jaxa_stac.errors import UsageError
+
+if TYPE_CHECKING:
+    from jaxa_stac.conformance.report import Report
+
+
+class Format(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+    JUNIT = "junit"
+    SARIF = "sarif"
+    HTML = "html"
+
+
+_STDOUT = "-"
+_SUFFIXES = {
+    ".sarif.json": Format.SARIF,
+    ".sarif": Format.SARIF,
+    ".json": Format.JSON,
+    ".xml": Format.JUNIT,
+    ".html": Format.HTML,
+    ".htm": Format.HTML,
+}
+_FILE_HELP = "Write a report here; - is standard output. Repeatable. Without --format, the suffix chooses it."
+
+Formats = Annotated[
+    list[Format] | None,
+    typer.Option("--format", help="Of the report. For several reports, give one for each file, in order."),
+]
+Outputs = Annotated[list[str] | None, typer.Option("--output", metavar="FILE", help=_FILE_HELP)]
+ReportFiles = Annotated[list[str] | None, typer.Option("--report", metavar="FILE", help=_FILE_HELP)]
+"""In place of Outputs, for a command whose `--output` is something else."""
+FailOn = Annotated[Literal["error", "warning"], typer.Option(help="The severity that fails.")]
+
+
+class Reporting:
+    """Make it before the work starts, so that a wrong destination is refused at once."""
+
+    def __init__(self, formats: Sequence[Format] | None, files: Sequence[str] | None) -> None:
+        files = files or [_STDOUT]
+        formats = formats or [_format_of(file) for file in files]
+        if len(formats) != len(files):
+            raise UsageError("give one --format for each report file (- is standard output), or none at all")
+        places = [file if file == _STDOUT else os.path.realpath(file) for file in files]
+        for file, place in zip(files, places, strict=True):
+            if places.count(place) > 1:
+                raise UsageError(f"two reports cannot both go to {'standard output' if file == _STDOUT else file}")
+            if file != _STDOUT:
+                _check_writable(file)
+        self._reports = dict(zip(files, formats, strict=True))
+
+    @property
+    def previews(self) -> bool:
+        """Whether a report shows quick-looks."""
+        return Format.HTML in self._reports.values()
+
+    def write(self, report: Report) -> None:
+        from jaxa_stac.reports.text import headline
+
+        # Files first: a reader that closes the pipe early must not cost them.
+        for file, report_format in self._reports.items():
+            if file != _STDOUT:
+                Path(file).parent.mkdir(parents=True, exist_ok=True)
+                Path(file).write_bytes(_render(report, report_format).encode())
+        if _STDOUT in self._reports:
+            _print(report, self._reports[_STDOUT])
+        else:
+            self.note(f"{headline(report)}. See {', '.join(self._reports)}")
+
+    def note(self, line: str) -> None:
+        """A line for a person: after the text report, or else on standard error."""
+        from jaxa_stac.reports.text import printable
+
+        typer.echo(printable(line), err=self._reports.get(_STDOUT) is not Format.TEXT)
+
+
+def _format_of(file: str) -> Format:
+    return next((each for suffix, each in _SUFFIXES.items() if file.lower().endswith(suffix)), Format.TEXT)
+
+
+def _check_writable(file: str) -> None:
+    path = Path(file).absolute()
+    if path.is_dir():
+        raise UsageError(f"cannot write a report to {file}: it is a folder")
+    nearest = next(each for each in (path, *path.parents) if each.exists())
+    if nearest != path and not nearest.is_dir():
+        raise UsageError(f"cannot write a report to {file}: {nearest} is not a folder")
+    if not os.access(nearest, os.W_OK):
+        raise UsageError(f"cannot write a report to {file}: permission denied")
+
+
+def _render(report: Report, report_format: Format) -> str:
+    rendered: str = getattr(import_module(f"jaxa_stac.reports.{report_format}"), f"render_{report_format}")(report)
+    return rendered
+
+
+def _print(report: Report, report_format: Format) -> None:
+    if report_format is Format.TEXT:
+        typer.echo(_render(report, report_format), nl=False)
+    else:
+        # As bytes, since these formats are UTF-8 whatever the console's encoding.
+        typer.echo(_render(report, report_format).encode(), nl=False)
+    sys.stdout.flush()
