@@ -77,6 +77,13 @@ class File:
         with self.open() as stream:
             return stream.read(length)
 
+    def peek(self, length: int = sniff.HEAD_BYTES) -> bytes:
+        """`head` for a family's `find`: empty if the file cannot be read."""
+        try:
+            return self.head(length)
+        except (FormatError, OSError):
+            return b""
+
     def reject_impostor(self) -> None:
         """Raise a FormatError if the file is empty, an error page or a Git LFS pointer."""
         with self.open() as stream:

@@ -13,7 +13,9 @@ from jaxa_stac.delivery.limits import Limits
 
 
 class Scratch:
-    def __init__(self, limits: Limits, cleanup: ExitStack) -> None:
+    def __init__(self, limits: Limits, cleanup: ExitStack, *, headers_only: bool, checksums: bool) -> None:
+        self.headers_only = headers_only
+        self.wants_checksums = checksums
         self.limits = limits
         self.cleanup = cleanup
         self.unpacked: dict[Hashable, Path] = {}
@@ -34,10 +36,10 @@ _CURRENT: ContextVar[Scratch] = ContextVar("scratch")
 
 
 @contextmanager
-def scratch(limits: Limits | None = None) -> Iterator[Scratch]:
+def scratch(limits: Limits | None = None, *, headers_only: bool = False, checksums: bool = True) -> Iterator[Scratch]:
     """Files can be read inside this block. What was unpacked is deleted at its end."""
     with ExitStack() as cleanup:
-        token = _CURRENT.set(Scratch(limits or Limits(), cleanup))
+        token = _CURRENT.set(Scratch(limits or Limits(), cleanup, headers_only=headers_only, checksums=checksums))
         cleanup.callback(_CURRENT.reset, token)
         yield _CURRENT.get()
 

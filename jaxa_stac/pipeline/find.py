@@ -55,6 +55,20 @@ def find(entries: Iterable[File | Unreadable], options: Options) -> Found:
     return found
 
 
+def unpack(task: File, options: Options) -> Found:
+    """The products in a task that is not one itself. Needs a `scratch` block that lasts while they are read."""
+    try:
+        members = task.members()
+    except (FormatError, LimitError, OSError) as error:
+        return Found(failures=[unopened(error, task.path, options)])
+    return find(members, options) if members else Found(unrecognised=[Unrecognised(task.path, "an empty archive")])
+
+
+def task_files(task: Task) -> list[File]:
+    """Every file that a task's outcome depends on."""
+    return list(task.files.values()) if isinstance(task, Product) else [task]
+
+
 def task_order(task: Task) -> tuple[str, str]:
     return task.path, task.id if isinstance(task, Product) else ""
 

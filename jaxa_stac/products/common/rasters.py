@@ -48,7 +48,8 @@ class Raster:
 
     def scan(self) -> Blocks:
         """The pixels, while the file's checksum is taken."""
-        return read_blocks(self.file.local_path(), self.page, self.file.remember_sha256)
+        on_checksum = self.file.remember_sha256 if current_scratch().wants_checksums else None
+        return read_blocks(self.file.local_path(), self.page, on_checksum)
 
     def blocks(self) -> Blocks:
         return read_blocks(self.file.local_path(), self.page)
