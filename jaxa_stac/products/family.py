@@ -32,6 +32,8 @@ class Product:
     """The folder or file that a person would look at."""
     files: Mapping[str, File]
     """By role. A file that becomes an asset has that asset's key."""
+    copies: tuple[tuple[File, File], ...] = ()
+    """Further copies of its files, each after the file that it must equal. The pipeline fills this in."""
 
 
 @dataclass(frozen=True)
