@@ -11,8 +11,13 @@ Config = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="The config. By default ./jaxa-stac.toml, if there is one."),
 ]
+Expect = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="FILE", help="What should be there: ids, time ranges or lines of sha256sum. Repeatable."),
+]
 
 
 def config_file(given: Path | None) -> Path | None:
+    """Only the working folder is tried. One found in a delivery would let its supplier waive its faults."""
     default = Path("jaxa-stac.toml")
-    return given or (default if default.is_file() else None)
+    return given or (default if default.exists() or default.is_symlink() else None)

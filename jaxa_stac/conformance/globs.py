@@ -1,15 +1,16 @@
 """Globs over paths, as waivers write them."""
 
 import re
+from collections.abc import Iterable
 from functools import cache
 
 
-def path_matches(glob: str, path: str) -> bool:
-    """Whether the glob names this path or a folder or archive above it, starting at any depth.
+def any_matches(glob: str, paths: Iterable[str]) -> bool:
+    """Whether the glob matches the end of a path, from the start of a name.
 
     `*` and `?` stay within a name, and `**` crosses folders. Brackets are plain text, as deliveries have them in names.
     """
-    return _pattern(glob).search(path.replace("\\", "/")) is not None
+    return any(map(_pattern(glob).search, paths))
 
 
 @cache
@@ -17,4 +18,4 @@ def _pattern(glob: str) -> re.Pattern[str]:
     wild = {"**/": "(?:.*/)?", "**": ".*", "*": "[^/]*", "?": "[^/]"}
     glob = re.sub(r"^(\./|\*\*/)+", "", glob.replace("\\", "/")).rstrip("/")
     body = "".join(wild.get(part) or re.escape(part) for part in re.split(r"(\*\*/?|\*|\?)", glob))
-    return re.compile(f"{'^' if glob.startswith('/') else '(?:^|/)'}{body}(?:/|\\Z)", re.DOTALL)
+    return re.compile(f"{'^' if glob.startswith('/') else '(?:^|/)'}{body}\\Z", re.DOTALL)

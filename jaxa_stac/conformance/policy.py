@@ -1,13 +1,14 @@
 """House policy, apart from conformance: which findings a team has chosen to live with, or to weigh otherwise."""
 
 import posixpath
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
+from typing import TypeVar
 
 from jaxa_stac.conformance.engine import finding
-from jaxa_stac.conformance.globs import path_matches
-from jaxa_stac.conformance.report import Finding, NotChecked, Report, Waiver
+from jaxa_stac.conformance.globs import any_matches
+from jaxa_stac.conformance.report import Finding, ProductReport, Report, Waiver, file_path
 from jaxa_stac.conformance.rules import INFO, WARNING, Mismatch, Rule, Severity
 
 EXPIRED = Rule(
@@ -26,6 +27,8 @@ UNUSED = Rule(
 )
 RULES = (EXPIRED, UNUSED)
 
+Subject = TypeVar("Subject", ProductReport, Report)
+
 
 @dataclass(frozen=True)
 class Policy:
@@ -35,59 +38,50 @@ class Policy:
     severities: Mapping[str, Severity] = field(default_factory=dict)
     """By rule id."""
 
-    def apply(
-        self, findings: Sequence[Finding], not_checked: Sequence[NotChecked], path: str, fail_on: Severity
-    ) -> tuple[tuple[Finding, ...], tuple[NotChecked, ...]]:
-        """To the results for the product at `path`. Applying it twice changes nothing."""
-        weighed = tuple(self._weigh(each, path) for each in findings)
-        would_fail = any((each.default_severity or each.severity).reaches(fail_on) for each in weighed)
-        if would_fail and not any(each.gates(fail_on) for each in weighed):
-            # The finding that accounted for these no longer fails the product, and they were still not run.
-            not_checked = [each if each.excused else replace(each, incomplete=True) for each in not_checked]
-        return weighed, tuple(not_checked)
-
-    def review(self, report: Report, config: str) -> Iterator[Finding]:
-        """Findings about the waivers themselves."""
-        for waiver in self.expired:
-            message = f"The waiver of {_scope(waiver)} expired on {waiver.expires}. Its reason: {waiver.reason}"
-            yield finding(EXPIRED, Mismatch(config, message=message))
-        for waiver in self.waivers:
-            if not any(_covers(waiver, each, path) for path, each in _located(report)):
-                message = f"The waiver of {_scope(waiver)} matches no finding. Its reason: {waiver.reason}"
-                yield finding(UNUSED, Mismatch(config, message=message))
-
-    def _weigh(self, found: Finding, path: str) -> Finding:
+    def apply(self, subject: Subject, fail_on: Severity) -> Subject:
+        """To a product's own results, or the delivery's. Applying it twice changes nothing."""
         if not self.waivers and not self.severities:
-            return found
+            return subject
+        product = subject if isinstance(subject, ProductReport) else None
+        findings = tuple(self._weigh(product, each) for each in subject.findings)
+        not_checked = subject.not_checked
+        would_fail = any((each.default_severity or each.severity).reaches(fail_on) for each in findings)
+        if product and would_fail and not any(each.gates(fail_on) for each in findings):
+            # The finding that accounted for these no longer fails the product, and they have still not run.
+            not_checked = tuple(each if each.excused else replace(each, incomplete=True) for each in not_checked)
+        return replace(subject, findings=findings, not_checked=not_checked)
+
+    def review(self, report: Report, config: str) -> list[Finding]:
+        """Findings about the waivers themselves."""
+        notes = [_note(EXPIRED, waiver, f"expired on {waiver.expires}", config) for waiver in self.expired]
+        located = [*report.located_findings(), *((None, each) for each in notes)]
+        unused = [waiver for waiver in self.waivers if not any(_covers(waiver, *each) for each in located)]
+        return notes + [_note(UNUSED, waiver, "matches no finding", config) for waiver in unused]
+
+    def _weigh(self, product: ProductReport | None, found: Finding) -> Finding:
         default = found.default_severity or found.severity
         severity = self.severities.get(found.rule, default)
         return replace(
             found,
             severity=severity,
             default_severity=None if severity is default else default,
-            waiver=next((waiver for waiver in self.waivers if _covers(waiver, found, path)), None),
+            waiver=next((waiver for waiver in self.waivers if _covers(waiver, product, found)), None),
         )
 
 
-def _located(report: Report) -> Iterable[tuple[str, Finding]]:
-    yield from ((product.path, each) for product in report.products for each in product.findings)
-    yield from (("", each) for each in report.findings)
-
-
-def _covers(waiver: Waiver, found: Finding, path: str) -> bool:
+def _covers(waiver: Waiver, product: ProductReport | None, found: Finding) -> bool:
     if not fnmatchcase(found.rule, waiver.rule):
         return False
-    return waiver.path is None or path_matches(waiver.path, file_path(found, path))
+    if waiver.path is None:
+        return True
+    path = file_path(product, found)
+    folders = [path[:end] for end, character in enumerate(path) if character == "/"]
+    if waiver.path.endswith("*"):
+        # A bundle is named after its corner tile, and a waiver for that tile must not cover all the others.
+        folders = [each for each in folders if product and product.id in posixpath.basename(each)]
+    return any_matches(waiver.path, [path, *folders, *([f"{product.path}/{product.id}"] if product else [])])
 
 
-def file_path(found: Finding, product_path: str) -> str:
-    """Where the finding's file is. A product's path is its folder, or one of its files."""
-    if not product_path or found.file == product_path or found.file.startswith(f"{product_path}/"):
-        return found.file
-    if posixpath.basename(product_path) == found.file:
-        return product_path
-    return posixpath.join(product_path, found.file)
-
-
-def _scope(waiver: Waiver) -> str:
-    return f"{waiver.rule} for {waiver.path}" if waiver.path else waiver.rule
+def _note(rule: Rule, waiver: Waiver, fault: str, config: str) -> Finding:
+    scope = f"{waiver.rule} for {waiver.path}" if waiver.path else waiver.rule
+    return finding(rule, Mismatch(config, message=f"The waiver of {scope} {fault}. Its reason: {waiver.reason}"))

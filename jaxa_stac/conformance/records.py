@@ -24,21 +24,24 @@ def load_product(record: Mapping[str, Any]) -> ProductReport:
         "bbox": record["bbox"] and tuple(record["bbox"]),
         "start": record["start"] and datetime.fromisoformat(record["start"]),
         "end": record["end"] and datetime.fromisoformat(record["end"]),
+        "listed": tuple(record["listed"]),
         "preview": record["preview"] and base64.b64decode(record["preview"]),
     }
     return ProductReport(**{**record, **typed})
 
 
 def _finding(record: Mapping[str, Any]) -> Finding:
-    waiver = record["waiver"]
     typed = {
         "severity": Severity(record["severity"]),
         "default_severity": record["default_severity"] and Severity(record["default_severity"]),
         "excerpt": record["excerpt"] and Excerpt(**record["excerpt"]),
-        "waiver": waiver
-        and Waiver(**{**waiver, "expires": waiver["expires"] and date.fromisoformat(waiver["expires"])}),
+        "waiver": record["waiver"] and _waiver(record["waiver"]),
     }
     return Finding(**{**record, **typed})
+
+
+def _waiver(record: Mapping[str, Any]) -> Waiver:
+    return Waiver(**{**record, "expires": record["expires"] and date.fromisoformat(record["expires"])})
 
 
 def _plain(value: Any) -> Any:

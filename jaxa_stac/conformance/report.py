@@ -1,5 +1,6 @@
 """The result of a run. Every output format is made from this."""
 
+import posixpath
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -104,6 +105,17 @@ class Unrecognised:
         return {"path": self.path, "reason": self.reason}
 
 
+def file_path(product: "ProductReport | None", finding: Finding) -> str:
+    """Where a finding's file is. A product's path is its folder or one of its files."""
+    if product is None or product.path == ".":
+        return finding.file
+    if finding.file.startswith(f"{product.path}/") or f"{product.path}/".startswith(f"{finding.file}/"):
+        return finding.file
+    if posixpath.basename(product.path) == finding.file:
+        return product.path
+    return posixpath.join(product.path, finding.file)
+
+
 def verdict(findings: Iterable[Finding], not_checked: Iterable[NotChecked], fail_on: Severity) -> Status:
     if any(finding.gates(fail_on) for finding in findings):
         return Status.FAILED
@@ -124,6 +136,8 @@ class ProductReport:
     """West, south, east, north in degrees. West is greater than east across 180°."""
     start: datetime | None = None
     end: datetime | None = None
+    listed: tuple[str, ...] = field(default=(), repr=False)
+    """The entries of the checksum list that its files and their archives answer for."""
     preview: bytes | None = field(default=None, repr=False, compare=False)
     """A small WebP picture, made only for the HTML report."""
 
@@ -165,11 +179,14 @@ class Report:
     def exit_code(self) -> int:
         return {Status.PASSED: 0, Status.FAILED: 1, Status.INCOMPLETE: 3}[self.status]
 
+    def located_findings(self) -> Iterator[tuple[ProductReport | None, Finding]]:
+        """As `all_findings`, each with its product if it has one."""
+        yield from ((product, each) for product in self.products for each in product.findings)
+        yield from ((None, each) for each in self.findings)
+
     def all_findings(self) -> Iterator[Finding]:
         """Those of every product, then those about the delivery."""
-        for product in self.products:
-            yield from product.findings
-        yield from self.findings
+        return (finding for _, finding in self.located_findings())
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON report."""

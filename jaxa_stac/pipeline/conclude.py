@@ -1,18 +1,27 @@
 """From the verdicts on products to the verdict on the delivery."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from jaxa_stac.conformance.engine import run_rules
 from jaxa_stac.conformance.report import Finding, NotChecked, ProductReport, Report, Unrecognised
+from jaxa_stac.delivery.walk import PathLike
+from jaxa_stac.pipeline.checksums import verify_rest
 from jaxa_stac.pipeline.judge import settle
 from jaxa_stac.pipeline.options import Options
 from jaxa_stac.products.family import Delivered
 from jaxa_stac.products.registry import families
 
 
-def conclude(products: Iterable[ProductReport], unrecognised: Iterable[Unrecognised], options: Options) -> Report:
-    ordered = tuple(sorted(products, key=lambda product: (product.path, product.kind, product.id)))
+def conclude(
+    products: Iterable[ProductReport],
+    unrecognised: Iterable[Unrecognised],
+    options: Options,
+    paths: Sequence[PathLike] = (),
+) -> Report:
+    """`paths` are searched for the files of a checksum list that belong to no product."""
+    settled = (settle(product, options) for product in products)
+    ordered = tuple(sorted(settled, key=lambda product: (product.path, product.kind, product.id)))
     findings: list[Finding] = []
     not_checked: list[NotChecked] = []
     for family in families():
@@ -23,23 +32,21 @@ def conclude(products: Iterable[ProductReport], unrecognised: Iterable[Unrecogni
     report = Report(
         products=ordered,
         unrecognised=tuple(sorted(unrecognised, key=lambda each: each.path)),
-        findings=tuple(findings),
-        not_checked=tuple(not_checked),
-        fail_on=options.fail_on,
         partial=options.partial,
         quick=options.quick,
     )
-    return apply_policy(report, options)
+    rest = verify_rest(report, paths, options)
+    findings += [*options.expected.absences(ordered), *rest.findings]
+    report = replace(report, findings=tuple(findings), not_checked=(*not_checked, *rest.not_checked))
+    notes = options.policy.review(report, options.config or "")
+    return apply_policy(replace(report, findings=(*report.findings, *notes)), options)
 
 
 def apply_policy(report: Report, options: Options) -> Report:
     """Waivers and severity overrides, for a report of any origin."""
-    findings, not_checked = options.policy.apply(report.findings, report.not_checked, "", options.fail_on)
     return replace(
-        report,
+        options.policy.apply(report, options.fail_on),
         products=tuple(settle(product, options) for product in report.products),
-        findings=findings,
-        not_checked=not_checked,
         fail_on=options.fail_on,
         config=options.config,
     )

@@ -4,8 +4,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from jaxa_stac.conformance.engine import run_rules
-from jaxa_stac.conformance.report import ProductReport, verdict
+from jaxa_stac.conformance.report import ProductReport, Status, verdict
+from jaxa_stac.pipeline.checksums import verify_product
 from jaxa_stac.pipeline.options import Options
+from jaxa_stac.pipeline.previews import quick_look
 from jaxa_stac.products.family import Family, Product
 from jaxa_stac.products.registry import family_of
 
@@ -22,15 +24,18 @@ class Checked:
 
 def settle(report: ProductReport, options: Options) -> ProductReport:
     """Apply waivers and severity overrides, and decide the status. Call it again after adding a finding."""
-    findings, not_checked = options.policy.apply(report.findings, report.not_checked, report.path, options.fail_on)
-    status = verdict(findings, not_checked, options.fail_on)
-    return replace(report, status=status, findings=findings, not_checked=not_checked)
+    report = options.policy.apply(report, options.fail_on)
+    status = verdict(report.findings, report.not_checked, options.fail_on)
+    return report if status is report.status else replace(report, status=status)
 
 
 def judge(product: Product, options: Options) -> Checked:
     family = family_of(product.kind)
     facts = family.read(product, options.for_family(family))
     findings, not_checked = run_rules(family.rules, facts)
+    verified = verify_product(product, options)
+    findings += verified.findings
+    not_checked += verified.not_checked
     coverage = family.coverage(facts)
     report = ProductReport(
         kind=product.kind,
@@ -42,5 +47,9 @@ def judge(product: Product, options: Options) -> Checked:
         bbox=coverage.bbox,
         start=coverage.start,
         end=coverage.end,
+        listed=tuple(sorted(verified.listed)),
     )
-    return Checked(family, product, facts, settle(report, options))
+    report = settle(report, options)
+    if options.previews and not options.quick and (options.preview_passed or report.status is not Status.PASSED):
+        report = replace(report, preview=quick_look(family, facts))
+    return Checked(family, product, facts, report)

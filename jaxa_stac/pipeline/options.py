@@ -2,18 +2,22 @@
 
 import hashlib
 import json
+import re
 import tomllib
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
+from jaxa_stac.conformance.expected import Expected
 from jaxa_stac.conformance.policy import Policy
 from jaxa_stac.conformance.rules import Severity
 from jaxa_stac.delivery.limits import Limits
 from jaxa_stac.delivery.walk import PathLike
-from jaxa_stac.errors import FormatError, UsageError
+from jaxa_stac.errors import UsageError
 from jaxa_stac.formats.text import decode
+from jaxa_stac.pipeline.config import check_tables, read_expected, read_limits, read_policy
+from jaxa_stac.pipeline.expected_lists import ExpectedBuilder, naming
 from jaxa_stac.products.family import Family, ReadOptions
 from jaxa_stac.products.registry import families
 
@@ -29,14 +33,16 @@ class Options:
     settings: Mapping[str, Any] = field(default_factory=dict)
     """By family name."""
     policy: Policy = field(default_factory=Policy)
+    expected: Expected = field(default_factory=Expected)
     config: str | None = None
     previews: bool = False
     """Make quick-looks for the HTML report."""
+    preview_passed: bool = True
 
     def fingerprint(self) -> str:
         """Changes when a product's verdict might, as on the day after a waiver expires. The same in any process."""
         deciding = [self.partial, self.quick, self.fail_on, self.limits, self.settings]
-        deciding += [self.policy.waivers, self.policy.severities]
+        deciding += [self.policy.waivers, self.policy.severities, self.expected.files]
         return hashlib.sha256(json.dumps(_canonical(deciding)).encode()).hexdigest()
 
     def for_family(self, family: Family[Any]) -> ReadOptions:
@@ -65,35 +71,30 @@ def load_options(
     partial: bool = False,
     quick: bool = False,
     fail_on: str = "error",
+    expect: Paths = (),
     previews: bool = False,
 ) -> Options:
     if fail_on not in (Severity.ERROR, Severity.WARNING):
         raise UsageError(f"fail_on is 'error' or 'warning', not {fail_on!r}")
-    try:
-        tables = tomllib.loads(decode(Path(config).read_bytes()).content) if config else {}
-        known = {"limits", *(family.name for family in families())}
-        for name, table in tables.items():
-            if name not in known or not isinstance(table, dict):
-                raise UsageError(f"{name} is not one of its tables: {', '.join(sorted(known))}")
-        settings = {family.name: family.configure(tables.get(family.name, {})) for family in families()}
+    expected = ExpectedBuilder()
+    for path in path_list(expect):
+        expected.add_list(Path(path))
+    with naming(f"config {config}"):
+        tables = tomllib.loads("\n".join(_lines(Path(config)))) if config else {}
+        check_tables(tables, [family.name for family in families()])
+        read_expected(tables.get("expected", {}), Path(config or "").parent, expected)
         return Options(
-            partial,
-            quick,
-            Severity(fail_on),
-            _limits(tables.get("limits", {})),
-            settings,
-            config=str(config) if config else None,
+            partial=partial,
+            quick=quick,
+            fail_on=Severity(fail_on),
+            limits=read_limits(tables.get("limits", {})),
+            settings={family.name: family.configure(tables.get(family.name, {})) for family in families()},
+            policy=read_policy(tables),
+            expected=expected.build(),
+            config=Path(config).as_posix() if config else None,
             previews=previews,
         )
-    except (OSError, FormatError, tomllib.TOMLDecodeError, UsageError) as error:
-        raise UsageError(f"config {config}: {error}") from error
 
 
-def _limits(table: Mapping[str, Any]) -> Limits:
-    names = [each.name for each in fields(Limits)]
-    for name, value in table.items():
-        if name not in names:
-            raise UsageError(f"[limits] has no {name}, only {', '.join(names)}")
-        if type(value) is not int or value < 1:
-            raise UsageError(f"[limits] {name} is a positive integer, not {value!r}")
-    return Limits(**table)
+def _lines(path: Path) -> list[str]:
+    return re.split(r"\r*\n|\r", decode(path.read_bytes()).content)

@@ -1,11 +1,13 @@
-from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import replace
 
 from jaxa_stac.conformance.report import Report
 from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.pipeline.conclude import conclude
-from jaxa_stac.pipeline.examine import Examined
-from jaxa_stac.pipeline.find import Task, plan
-from jaxa_stac.pipeline.options import Paths, load_options
+from jaxa_stac.pipeline.execution import Execution, Progress
+from jaxa_stac.pipeline.find import plan
+from jaxa_stac.pipeline.options import Options, Paths, load_options, path_list
+from jaxa_stac.pipeline.previews import PreviewBudget
 from jaxa_stac.pipeline.workers import run_tasks
 
 
@@ -16,6 +18,10 @@ def validate(
     quick: bool = False,
     fail_on: str = "error",
     config: PathLike | None = None,
+    expect: Paths = (),
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
 ) -> Report:
     """Check every product under these files, folders or archives against its format document.
 
@@ -24,16 +30,27 @@ def validate(
         partial: Accept products with files missing.
         quick: Read headers and metadata only.
         fail_on: `error` or `warning`: the severity from which a finding fails its product.
-        config: A TOML config file.
+        config: A TOML config file. Unlike the command, this function looks for none by itself.
+        expect: One file or several that list what should be there: ids, time ranges or lines of sha256sum.
+        workers: How many processes to use. By default one for each core available.
+        scheduler: The address of a dask.distributed scheduler whose workers share the storage.
+        progress: Called with the number of tasks done and their total.
 
     Raises:
         UsageError: For a bad argument or config. Bad data never raises: it is in the report.
     """
-    options = load_options(config, partial=partial, quick=quick, fail_on=fail_on)
+    options = load_options(config, partial=partial, quick=quick, fail_on=fail_on, expect=expect)
+    return run_validation(paths, options, Execution(workers, scheduler, progress))
+
+
+def run_validation(paths: Paths, options: Options, execution: Execution) -> Report:
+    paths = path_list(paths)
     found = plan(paths, options)
     products, unrecognised = found.failures, found.unrecognised
-    results: Iterator[tuple[Task, Examined[None]]] = run_tasks(found.tasks, options)
-    for _, examined in results:
-        products += [report for report, _ in examined.products]
-        unrecognised += examined.unrecognised
-    return conclude(products, unrecognised, options)
+    budget = PreviewBudget()
+    options = replace(options, preview_passed=len(found.tasks) <= budget.MOST_TASKS)
+    with closing(run_tasks(found.tasks, options, None, execution)) as results:
+        for _, examined in results:
+            products += [budget.admit(report) for report, _ in examined.products]
+            unrecognised += examined.unrecognised
+    return conclude(products, unrecognised, options, paths)

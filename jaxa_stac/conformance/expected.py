@@ -1,0 +1,96 @@
+"""What a delivery should hold, so that what never arrived is a finding."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+
+from jaxa_stac.conformance.engine import finding
+from jaxa_stac.conformance.report import Finding, ProductReport
+from jaxa_stac.conformance.rules import ERROR, Mismatch, Rule
+
+PRODUCT = Rule("expected.product", ERROR, (), "Each id in the expected contents is that of a delivered product.")
+PERIOD = Rule(
+    "expected.period",
+    ERROR,
+    (),
+    "Products cover each time range in the expected contents without a gap.",
+    "Each kind of product that reaches into the range must cover all of it, unless the range names one kind.",
+)
+FILE = Rule("expected.file", ERROR, (), "Each file in the checksum list was delivered.")
+CHECKSUM = Rule("expected.checksum", ERROR, (), "Each file in the checksum list has its listed SHA-256.")
+RULES = (PRODUCT, PERIOD, FILE, CHECKSUM)
+
+_SEAM = timedelta(seconds=1)
+"""An hour may end at 59:59 and the next begin on the hour."""
+
+
+@dataclass(frozen=True)
+class Period:
+    start: datetime
+    end: datetime
+    kind: str | None = None
+
+
+@dataclass(frozen=True)
+class ListedFile:
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Expected:
+    ids: tuple[str, ...] = ()
+    periods: tuple[Period, ...] = ()
+    files: Mapping[str, ListedFile] = field(default_factory=dict)
+    """By `comparable` name."""
+
+    def listed_as(self, path: str) -> str:
+        """The longest key of `files` that this path ends with, or an empty string."""
+        parts = comparable(path).split("/")
+        endings = ("/".join(parts[start:]) for start in range(len(parts)))
+        return next((key for key in endings if key in self.files), "")
+
+    def absences(self, products: Sequence[ProductReport]) -> Iterator[Finding]:
+        """Of products. A broken one has arrived, and has findings of its own."""
+        arrived = {start for product in products for start in _starts(product.id)} if self.ids else set()
+        for product_id in self.ids:
+            if comparable(product_id) not in arrived:
+                yield finding(PRODUCT, Mismatch(product_id, message="No delivered product has this id."))
+        for period in self.periods:
+            yield from (finding(PERIOD, gap) for gap in _gaps(period, products))
+
+
+def comparable(name: str) -> str:
+    """The same for names that differ only as a copy between file systems makes them differ."""
+    parts = unicodedata.normalize("NFC", name).casefold().replace("\\", "/").split("/")
+    return "/".join(part for part in parts if part not in ("", "."))
+
+
+def _starts(product_id: str) -> list[str]:
+    """An id begins with that of its tile or scene, and may go on to a level or version."""
+    whole = comparable(product_id)
+    return [whole, *(whole[: match.start()] for match in re.finditer(r"[\W_]", whole))]
+
+
+def _gaps(period: Period, products: Sequence[ProductReport]) -> Iterator[Mismatch]:
+    spans: dict[str | None, list[tuple[datetime, datetime]]] = defaultdict(list)
+    for each in products:
+        wanted = period.kind in (None, each.kind)
+        if wanted and each.start and each.end and each.start < period.end and each.end > period.start:
+            spans[each.kind].append((each.start, each.end))
+    for kind, own in sorted(spans.items()) or [(period.kind, [])]:
+        reached = period.start
+        for start, end in [*sorted(own), (period.end, period.end)]:
+            if start - reached > _SEAM or not own:
+                message = f"No delivered {f'{kind} ' if kind else ''}product covers this time."
+                yield Mismatch(f"{_instant(reached)}/{_instant(start)}", message=message)
+            reached = max(reached, end)
+
+
+def _instant(time: datetime) -> str:
+    if time.second == 59:
+        time += _SEAM
+    return time.astimezone(UTC).replace(tzinfo=None).isoformat(timespec="seconds") + "Z"
