@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from jaxa_stac.conformance.report import Finding, NotChecked, ProductReport, Report, Status, Unrecognised
+    from jaxa_stac.conformance.report import Finding, NotChecked, ProductReport, Report, Status, Unrecognised, Waiver
     from jaxa_stac.conformance.rules import Severity
     from jaxa_stac.errors import InvalidProductError, UsageError
     from jaxa_stac.pipeline.build import BuildResult, build
@@ -22,6 +22,7 @@ __all__ = [
     "Status",
     "Unrecognised",
     "UsageError",
+    "Waiver",
     "build",
     "create_collection",
     "create_item",
@@ -30,7 +31,7 @@ __all__ = [
 
 # Loaded on first use, so that `jaxa-stac --help` does not wait for numpy.
 _MODULES = {
-    "conformance.report": ("Finding", "NotChecked", "ProductReport", "Report", "Status", "Unrecognised"),
+    "conformance.report": ("Finding", "NotChecked", "ProductReport", "Report", "Status", "Unrecognised", "Waiver"),
     "conformance.rules": ("Severity",),
     "errors": ("InvalidProductError", "UsageError"),
     "pipeline.build": ("BuildResult", "build"),

@@ -45,8 +45,9 @@ def main() -> None:
             reconfigure(errors="backslashreplace")  # a Japanese path must not crash an ASCII console
     try:
         app(prog_name="jaxa-stac")
-    except (UsageError, OSError) as error:
+    except Exception as error:  # Python's own exit code, 1, would read as a finding
         from jaxa_stac.reports.text import printable
 
-        typer.echo(f"jaxa-stac: {printable(str(error))}", err=True)
+        cause = str(error) if isinstance(error, UsageError | OSError) else f"internal error: {error!r}"
+        typer.echo(f"jaxa-stac: {printable(cause)}", err=True)
         sys.exit(2 if isinstance(error, UsageError) else 3)
