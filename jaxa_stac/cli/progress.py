@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from datetime import timedelta
 
 LOG_INTERVAL_SECONDS = 30
+_FRAME_SECONDS = 0.1
 
 
 @contextmanager
@@ -19,9 +20,19 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     from rich.progress import BarColumn, Progress, TextColumn
 
     columns = TextColumn(label), BarColumn(), TextColumn("{task.description}")
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task, pace = bar.add_task("finding products", total=None), _Pace()
-        yield lambda done, total: bar.update(task, completed=done, total=total, description=pace(done, total))
+    # Without rich's refreshing thread, which would keep workers from being forked.
+    bar = Progress(*columns, console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False)
+    task, pace = bar.add_task("finding products", total=None), _Pace()
+    drawn = 0.0
+
+    def draw(done: int, total: int) -> None:
+        nonlocal drawn
+        if done in (0, total) or time.monotonic() - drawn >= _FRAME_SECONDS:
+            drawn = time.monotonic()
+            bar.update(task, completed=done, total=total, description=pace(done, total), refresh=True)
+
+    with bar:
+        yield draw
 
 
 class _Pace:

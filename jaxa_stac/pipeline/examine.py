@@ -1,15 +1,14 @@
 """One task, start to finish. This is what a worker runs."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
-from jaxa_stac.conformance.report import ProductReport, Unrecognised
+from jaxa_stac.conformance.report import NotChecked, ProductReport, Status, Unrecognised
 from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.scratch import scratch
-from jaxa_stac.errors import FormatError, LimitError
 from jaxa_stac.pipeline.failures import failure, unopened
-from jaxa_stac.pipeline.find import Task, find
+from jaxa_stac.pipeline.find import Task, find, task_order
 from jaxa_stac.pipeline.judge import Checked, judge
 from jaxa_stac.pipeline.options import Options
 
@@ -26,25 +25,54 @@ class Examined(Generic[T]):
     unrecognised: list[Unrecognised] = field(default_factory=list)
 
 
-def examine(task: Task, options: Options, follow_up: FollowUp[T] | None = None) -> Examined[T]:
+Step = tuple[str, str]
+"""Names one product, or one archive to list, among those of a task."""
+
+
+@dataclass(frozen=True)
+class Watch:
+    """Lets another process learn which step killed this one, and have the task run again without that step."""
+
+    announce: Callable[[Step], None] = lambda step: None
+    fatal: Mapping[Step, str] = field(default_factory=dict)
+    """The steps to leave out, each with the reason."""
+
+
+def examine(
+    task: Task, options: Options, follow_up: FollowUp[T] | None = None, watch: Watch | None = None
+) -> Examined[T]:
     """Never raises: whatever goes wrong is in the report of the product that it happened to."""
     examined: Examined[T] = Examined()
     with scratch(options.limits):
-        _examine(task, options, follow_up, examined)
+        _examine(task, options, follow_up, watch or Watch(), examined)
     return examined
 
 
-def _examine(task: Task, options: Options, follow_up: FollowUp[T] | None, examined: Examined[T]) -> None:
+def lost(task: Task, reason: str, options: Options) -> ProductReport:
+    """For a task that no process lived to finish."""
+    if isinstance(task, File):
+        report = unopened(OSError(reason), task.path, options)
+    else:
+        report = failure(OSError(reason), task.kind, task.id, task.path, options)
+    return replace(report, status=Status.INCOMPLETE, not_checked=(NotChecked("*", reason, incomplete=True),))
+
+
+def _examine(task: Task, options: Options, follow_up: FollowUp[T] | None, watch: Watch, examined: Examined[T]) -> None:
+    if reason := watch.fatal.get(step := task_order(task)):
+        examined.products.append((lost(task, reason, options), None))
+        return
+    watch.announce(step)
     if isinstance(task, File):
         try:
             members = task.members()
-        except (FormatError, LimitError, OSError) as error:
+            found = find(members, options)
+        except Exception as error:
             examined.products.append((unopened(error, task.path, options), None))
             return
-        found = find(members, options)
+        examined.products += [(report, None) for report in found.failures]
         examined.unrecognised += found.unrecognised if members else [Unrecognised(task.path, "an empty archive")]
         for inner in found.tasks:
-            _examine(inner, options, follow_up, examined)
+            _examine(inner, options, follow_up, watch, examined)
         return
     try:
         checked = judge(task, options)

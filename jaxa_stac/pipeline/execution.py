@@ -2,7 +2,10 @@
 
 import math
 import os
+import sys
+import threading
 from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
@@ -25,6 +28,23 @@ class Execution:
             raise UsageError(f"workers is a positive integer, not {self.workers!r}")
         if self.workers is not None and self.scheduler is not None:
             raise UsageError("give workers or a scheduler, not both: a cluster has its own workers")
+
+
+_IS_COMMAND = ContextVar("is_command", default=False)
+
+
+def run_as_command() -> None:
+    """This process is the command's own, and no user's program. It then reads no product itself, so survives any."""
+    _IS_COMMAND.set(True)
+
+
+def is_command() -> bool:
+    return _IS_COMMAND.get()
+
+
+def can_fork() -> bool:
+    """A fork starts in milliseconds, but is safe only where we know what else runs in the process."""
+    return is_command() and sys.platform == "linux" and threading.active_count() == 1
 
 
 def available_cores(root: Path = Path("/")) -> int:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
+from jaxa_stac.conformance.rules import Excused
 from jaxa_stac.delivery.file import File
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats.tiff import Tag
@@ -52,7 +53,8 @@ def read_tile(product: Product, options: ReadOptions) -> Tile:
 
     inapplicable = frozenset(() if version.has_lst or "lst" in files else ("lst",))
     absent = tuple(part for part in PARTS if part not in files and part not in inapplicable)
-    unavailable = {part: f"the {part.upper()} file is missing" for part in absent}
+    as_reason = Excused if options.partial else str
+    unavailable: dict[str, str] = {part: as_reason(f"the {part.upper()} file is missing") for part in absent}
     unavailable |= {part: f"the {part.upper()} file cannot be read" for part in damage}
     if "hdr" in unavailable or (header and header.misalignment):
         unavailable["hdr.fields"] = unavailable.get("hdr", "the HDR's fields are out of place")
