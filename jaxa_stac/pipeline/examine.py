@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
 from jaxa_stac.conformance.report import NotChecked, ProductReport, Status, Unrecognised
-from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.scratch import scratch
 from jaxa_stac.pipeline.failures import failure, unopened
-from jaxa_stac.pipeline.find import Task, find, task_order
+from jaxa_stac.pipeline.find import Task, unpack
 from jaxa_stac.pipeline.judge import Checked, judge
 from jaxa_stac.pipeline.options import Options
+from jaxa_stac.products.family import Product
 
 T = TypeVar("T")
 
@@ -25,7 +25,7 @@ class Examined(Generic[T]):
     unrecognised: list[Unrecognised] = field(default_factory=list)
 
 
-Step = tuple[str, str]
+Step = tuple[str, ...]
 """Names one product, or one archive to list, among those of a task."""
 
 
@@ -43,39 +43,39 @@ def examine(
 ) -> Examined[T]:
     """Never raises: whatever goes wrong is in the report of the product that it happened to."""
     examined: Examined[T] = Examined()
-    with scratch(options.limits):
+    with scratch(options.limits, headers_only=options.quick, checksums=follow_up is not None):
         _examine(task, options, follow_up, watch or Watch(), examined)
     return examined
 
 
 def lost(task: Task, reason: str, options: Options) -> ProductReport:
     """For a task that no process lived to finish."""
-    if isinstance(task, File):
-        report = unopened(OSError(reason), task.path, options)
-    else:
-        report = failure(OSError(reason), task.kind, task.id, task.path, options)
+    report = _failure(task, OSError(reason), options)
     return replace(report, status=Status.INCOMPLETE, not_checked=(NotChecked("*", reason, incomplete=True),))
 
 
 def _examine(task: Task, options: Options, follow_up: FollowUp[T] | None, watch: Watch, examined: Examined[T]) -> None:
-    if reason := watch.fatal.get(step := task_order(task)):
+    step = (task.path, task.kind, task.id) if isinstance(task, Product) else (task.path,)
+    if reason := watch.fatal.get(step):
         examined.products.append((lost(task, reason, options), None))
         return
     watch.announce(step)
-    if isinstance(task, File):
-        try:
-            members = task.members()
-            found = find(members, options)
-        except Exception as error:
-            examined.products.append((unopened(error, task.path, options), None))
-            return
-        examined.products += [(report, None) for report in found.failures]
-        examined.unrecognised += found.unrecognised if members else [Unrecognised(task.path, "an empty archive")]
-        for inner in found.tasks:
-            _examine(inner, options, follow_up, watch, examined)
-        return
     try:
-        checked = judge(task, options)
-        examined.products.append(follow_up(checked) if follow_up else (checked.report, None))
+        if isinstance(task, Product):
+            checked = judge(task, options)
+            examined.products.append(follow_up(checked) if follow_up else (checked.report, None))
+            return
+        found = unpack(task, options)
     except Exception as error:
-        examined.products.append((failure(error, task.kind, task.id, task.path, options), None))
+        examined.products.append((_failure(task, error, options), None))
+        return
+    examined.products += [(report, None) for report in found.failures]
+    examined.unrecognised += found.unrecognised
+    for inner in found.tasks:
+        _examine(inner, options, follow_up, watch, examined)
+
+
+def _failure(task: Task, error: Exception, options: Options) -> ProductReport:
+    if isinstance(task, Product):
+        return failure(error, task.kind, task.id, task.path, options)
+    return unopened(error, task.path, options)

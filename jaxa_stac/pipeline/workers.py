@@ -8,14 +8,14 @@ from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import closing
 
-from jaxa_stac.delivery.file import File
 from jaxa_stac.pipeline.examine import Examined, FollowUp, T, examine, lost
 from jaxa_stac.pipeline.execution import Execution, Progress, available_cores, can_fork, is_command
-from jaxa_stac.pipeline.find import Task
+from jaxa_stac.pipeline.find import Task, task_files
 from jaxa_stac.pipeline.options import Options
 from jaxa_stac.pipeline.parallel.backlog import Backlog
 from jaxa_stac.pipeline.parallel.cluster import cluster, is_lost_task
 from jaxa_stac.pipeline.parallel.pool import Submit, local_pool
+from jaxa_stac.products.family import Product
 
 _QUEUED_PER_WORKER = 16
 _QUEUED_ON_CLUSTER = 1024
@@ -57,10 +57,10 @@ def _default_workers(tasks: Sequence[Task], options: Options) -> int:
 
 
 def _seconds(task: Task, options: Options) -> float:
-    if isinstance(task, File):
-        return _SECONDS_PER_TASK + task.size / _PACKED_BYTES_PER_SECOND
-    size = 0 if options.quick else sum(file.size for file in task.files.values())
-    return _SECONDS_PER_TASK + size / _BYTES_PER_SECOND
+    size = sum(file.size for file in task_files(task))
+    if not isinstance(task, Product):
+        return _SECONDS_PER_TASK + size / _PACKED_BYTES_PER_SECOND
+    return _SECONDS_PER_TASK + (0 if options.quick else size / _BYTES_PER_SECOND)
 
 
 def _in_order(
@@ -81,7 +81,7 @@ def _in_order(
 
     sent = done = 0
     for turn, task in enumerate(tasks):
-        while turn not in backlog or not finished.empty():
+        while turn not in backlog:
             while sent < min(done + window, len(tasks)):
                 submit(job, pickle.dumps(tasks[sent])).add_done_callback(functools.partial(note, sent))
                 sent += 1

@@ -49,7 +49,7 @@ def cluster(address: str) -> Iterator[Submit]:
     finally:
         if client.status == "running":
             with suppress(OSError, CancelledError):
-                client.sync(client._run, _stop, run, on_error="ignore", callback_timeout=_STOP_SECONDS)
+                client.run(_stop, run, on_error="ignore", callback_timeout=_STOP_SECONDS)
         with suppress(OSError):
             client.close(timeout=_STOP_SECONDS)
 
