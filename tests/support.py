@@ -18,6 +18,7 @@ def run_command(*arguments, **options):
     command = [Path(sys.executable).with_name("jaxa-stac"), *map(str, arguments)]
     result = subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
     assert "Traceback" not in result.stderr
+    assert "jaxa-stac: internal error" not in result.stderr
     return result
 
 

@@ -6,6 +6,7 @@ import typer
 
 from jaxa_stac.cli import build, check, export, rules, search, serve, synth, validate
 from jaxa_stac.errors import UsageError
+from jaxa_stac.pipeline.execution import run_as_command
 
 app = typer.Typer(
     help="Check Earth-observation deliveries against their format documents, and publish them as STAC.",
@@ -40,6 +41,7 @@ def _options(
 
 
 def main() -> None:
+    run_as_command()
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")  # a Japanese path must not crash an ASCII console
@@ -48,6 +50,8 @@ def main() -> None:
     except Exception as error:  # Python's own exit code, 1, would read as a finding
         from jaxa_stac.reports.text import printable
 
+        if sys.flags.dev_mode:
+            sys.excepthook(type(error), error, error.__traceback__)
         cause = str(error) if isinstance(error, UsageError | OSError) else f"internal error: {error!r}"
         typer.echo(f"jaxa-stac: {printable(cause)}", err=True)
         sys.exit(2 if isinstance(error, UsageError) else 3)
