@@ -6,7 +6,6 @@ import os
 import sys
 from collections.abc import Sequence
 from enum import StrEnum
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -69,13 +68,13 @@ class Reporting:
         return Format.HTML in self._reports.values()
 
     def write(self, report: Report) -> None:
-        from jaxa_stac.reports.text import headline
+        from jaxa_stac.reports.digest import headline
 
         # Files first: a reader that closes the pipe early must not cost them.
         for file, report_format in self._reports.items():
             if file != _STDOUT:
                 Path(file).parent.mkdir(parents=True, exist_ok=True)
-                Path(file).write_bytes(_render(report, report_format).encode())
+                Path(file).write_bytes(_render(report, report_format))
         if _STDOUT in self._reports:
             _print(report, self._reports[_STDOUT])
         else:
@@ -83,7 +82,7 @@ class Reporting:
 
     def note(self, line: str) -> None:
         """A line for a person: after the text report, or else on standard error."""
-        from jaxa_stac.reports.text import printable
+        from jaxa_stac.reports.escaping import printable
 
         typer.echo(printable(line), err=self._reports.get(_STDOUT) is not Format.TEXT)
 
@@ -103,15 +102,29 @@ def _check_writable(file: str) -> None:
         raise UsageError(f"cannot write a report to {file}: permission denied")
 
 
-def _render(report: Report, report_format: Format) -> str:
-    rendered: str = getattr(import_module(f"jaxa_stac.reports.{report_format}"), f"render_{report_format}")(report)
-    return rendered
+def _render(report: Report, report_format: Format) -> bytes:
+    """UTF-8, whatever the console's encoding."""
+    from jaxa_stac.pipeline.rulebook import all_rules
+    from jaxa_stac.reports import json, junit, sarif, text
+
+    rules = {rule.id: rule for rule in all_rules()}
+    if report_format is Format.HTML:
+        from jaxa_stac.reports.html import render_html
+
+        return render_html(report, rules).encode()
+    if report_format is Format.SARIF:
+        return sarif.render_sarif(report, rules).encode()
+    plain = {Format.JSON: json.render_json, Format.JUNIT: junit.render_junit}
+    return plain.get(report_format, text.render_text)(report).encode()
 
 
 def _print(report: Report, report_format: Format) -> None:
-    if report_format is Format.TEXT:
-        typer.echo(_render(report, report_format), nl=False)
-    else:
-        # As bytes, since these formats are UTF-8 whatever the console's encoding.
-        typer.echo(_render(report, report_format).encode(), nl=False)
-    sys.stdout.flush()
+    from jaxa_stac.reports.text import render_text
+
+    colour = sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    rendered = render_text(report, colour=colour) if report_format is Format.TEXT else _render(report, report_format)
+    # A reader that has seen enough, such as `head`, must not change the exit code.
+    try:
+        typer.echo(rendered, nl=False)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
