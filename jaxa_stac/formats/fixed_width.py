@@ -30,8 +30,16 @@ class Field:
     def location(self) -> str:
         return f"field {self.number}, bytes {self.start}-{self.end}"
 
+    @cached_property
+    def _span(self) -> slice:
+        return slice(self.start - 1, self.end)
+
+    @cached_property
+    def _decimal(self) -> re.Pattern[str]:
+        return re.compile(rf"[+-]?[0-9]*\.[0-9]{{{self.format.partition('.')[2]}}}")
+
     def text(self, record: str) -> str:
-        return record[self.start - 1 : self.end].strip(" ")
+        return record[self._span].strip(" ")
 
     def parse(self, record: str) -> Value | None:
         """The typed value, or None where the text is not of the field's type."""
@@ -39,8 +47,7 @@ class Field:
         if self.format[0] == "I":
             return parse_integer(text)
         if self.format[0] == "F":
-            decimals = self.format.partition(".")[2]
-            return parse_number(text) if re.fullmatch(rf"[+-]?[0-9]*\.[0-9]{{{decimals}}}", text) else None
+            return parse_number(text) if self._decimal.fullmatch(text) else None
         return text if text.isascii() and text.isprintable() else None
 
     def show(self, value: Value) -> str:

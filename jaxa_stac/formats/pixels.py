@@ -2,8 +2,9 @@
 
 import hashlib
 import warnings
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from io import FileIO
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from jaxa_stac.formats.tiff import Page
 
 Blocks = Generator[NDArray[Any], None, None]
 
-_BLOCK_PIXELS = 1 << 17  # with its temporaries, a block stays in the processor's cache
+_BLOCK_PIXELS = 1 << 18  # with its temporaries, a block stays in the processor's cache
 _CHUNK_BYTES = 1 << 20
 
 
@@ -65,22 +66,33 @@ def _stored_blocks(path: Path, page: Page, on_checksum: Callable[[str], None] | 
     dtype = page.dtype
     assert dtype is not None
     row_bytes = page.width * dtype.itemsize
-    strip, row_in_strip = np.divmod(np.arange(page.height), page.rows_per_strip)
-    row_offsets = page.segments[0][strip] + row_in_strip * row_bytes
-    jumps = set((np.flatnonzero(np.diff(row_offsets) != row_bytes) + 1).tolist())
     step = rows_per_block(page.width)
+    runs = _runs(page, row_bytes, step)
+    native = dtype.newbyteorder("=")
     with FileIO(path) as stream:
         reader = _HashingReader(stream, hashing=on_checksum is not None)
         for top in range(0, page.height, step):
-            bottom = min(top + step, page.height)
-            data = np.empty((bottom - top) * row_bytes, np.uint8)
-            starts = sorted({top} | jumps.intersection(range(top, bottom)))
-            for first, last in zip(starts, [*starts[1:], bottom], strict=True):
-                run = data[(first - top) * row_bytes : (last - top) * row_bytes]
-                reader.read_into(int(row_offsets[first]), run.data)
-            yield data.view(dtype).reshape(-1, page.width).astype(dtype.newbyteorder("="), copy=False)
+            data = np.empty(min(step, page.height - top) * row_bytes, np.uint8)
+            rest = data.data
+            while rest.nbytes:
+                offset, length = next(runs)
+                reader.read_into(offset, rest[:length])
+                rest = rest[length:]
+            yield data.view(dtype).reshape(-1, page.width).astype(native, copy=False)
         if on_checksum:
             on_checksum(reader.checksum())
+
+
+def _runs(page: Page, row_bytes: int, step: int) -> Iterator[tuple[int, int]]:
+    """Offset and length of each stretch of rows that follow each other in the file, cut after every `step` rows."""
+    offsets, rows_per_strip = page.segments[0], page.rows_per_strip
+    firsts = [0, *(np.flatnonzero(np.diff(offsets) != rows_per_strip * row_bytes) + 1).tolist()]
+    for first, last in pairwise([*firsts, len(offsets)]):
+        offset, row, end = int(offsets[first]), first * rows_per_strip, min(last * rows_per_strip, page.height)
+        while row < end:
+            rows = min(end - row, step - row % step)
+            yield offset, rows * row_bytes
+            offset, row = offset + rows * row_bytes, row + rows
 
 
 def _decoded_blocks(path: Path) -> Blocks:

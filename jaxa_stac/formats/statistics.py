@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 FIRST_PLACES = 5
 
+_RUN = 8192  # OpenBLAS starts threads for a dot product of more than 10,000
+_ONES = {np.float32: np.ones(_RUN, np.float32), np.float64: np.ones(_RUN)}
+
 
 @dataclass
 class Statistics:
@@ -28,30 +31,53 @@ class Statistics:
         self.pixels += values.size
         if not values.size:
             return math.inf, -math.inf
-        is_integer = values.dtype.kind in "iu"
-        low, high = whole_range = values.min().item(), values.max().item()
-        if not is_integer or (self.nodata is not None and low <= self.nodata <= high):
-            keep = values != self.nodata if is_integer else np.isfinite(values) & (values != self.nodata)
-            values = values[keep]
+        low, high = values.min().item(), values.max().item()
+        if values.dtype.kind in "iu" and values.itemsize <= 2:
+            self._add_short_integers(values, low, high)
+        else:
+            self._add_as_doubles(values, low, high)
+        return low, high
+
+    def _add_short_integers(self, values: NDArray[Any], low: int, high: int) -> None:
+        """No-data is summed with the rest and then taken off, which is far quicker than picking out the rest."""
+        if low == high:
+            self._add_copies(low, values.size)
+            return
+        total, squares = _exact_sums(values, max(-low, high))
+        count = values.size
+        if self.nodata is not None and low <= self.nodata <= high and self.nodata == (nodata := int(self.nodata)):
+            voids = int(np.count_nonzero(values == nodata))
+            count, total, squares = count - voids, total - voids * nodata, squares - voids * nodata**2
+            # Read as unsigned, these differences wrap no-data round to the largest number.
+            if nodata == low:
+                low += 1 + int((values - (low + 1)).view(f"u{values.itemsize}").min())
+            elif nodata == high:
+                high -= 1 + int(((high - 1) - values).view(f"u{values.itemsize}").min())
+        self._merge(count, low, high, total, squares)
+
+    def _add_as_doubles(self, values: NDArray[Any], low: float, high: float) -> None:
+        if values.dtype.kind == "f" or (self.nodata is not None and low <= self.nodata <= high):
+            values = values[np.isfinite(values) & (values != self.nodata)]
             if not values.size:
-                return whole_range
+                return
             low, high = values.min().item(), values.max().item()
-        self.valid += values.size
-        self.minimum, self.maximum = min(self.minimum, low), max(self.maximum, high)
-        # A block's sums of 16-bit integers are below 2**53, so doubles hold them exactly.
         wide = values.astype(np.float64)
-        exact = int if is_integer else float
-        self._sum += exact(np.einsum("i->", wide))
-        self._squares += exact(np.einsum("i,i->", wide, wide))
-        return whole_range
+        number = float if values.dtype.kind == "f" else int
+        self._merge(values.size, low, high, number(np.einsum("i->", wide)), number(np.einsum("i,i->", wide, wide)))
 
     def add_constant(self, value: int, count: int) -> None:
         self.pixels += count
+        self._add_copies(value, count)
+
+    def _add_copies(self, value: int, count: int) -> None:
         if count and value != self.nodata:
-            self.valid += count
-            self.minimum, self.maximum = min(self.minimum, value), max(self.maximum, value)
-            self._sum += value * count
-            self._squares += value * value * count
+            self._merge(count, value, value, value * count, value * value * count)
+
+    def _merge(self, count: int, low: float, high: float, total: float, squares: float) -> None:
+        self.valid += count
+        self.minimum, self.maximum = min(self.minimum, low), max(self.maximum, high)
+        self._sum += total
+        self._squares += squares
 
     @property
     def mean(self) -> float:
@@ -62,11 +88,31 @@ class Statistics:
         return math.sqrt(max(0, self._squares * self.valid - self._sum * self._sum) / self.valid**2)
 
 
+def _exact_sums(values: NDArray[Any], largest: int) -> tuple[int, int]:
+    """Of integers and of their squares, in runs so short that no partial sum is rounded, in whatever order it is taken.
+
+    A float holds whole numbers up to 2**24, and a double up to 2**53.
+    """
+    kind: Any = np.float32 if largest <= 256 else np.float64
+    run = min(_RUN, 2**24 >> 2 * (largest - 1).bit_length()) if kind is np.float32 else _RUN
+    wide = np.empty(-(-values.size // run) * run, kind)
+    wide[: values.size] = values
+    wide[values.size :] = 0
+    runs = wide.reshape(-1, run)
+    total, squares = (int(np.vecdot(runs, other).sum(dtype=np.float64)) for other in (_ONES[kind][:run], runs))
+    return total, squares
+
+
 def byte_histogram(block: NDArray[np.uint8]) -> NDArray[np.int64]:
     """Counts of each value. Masks come in long runs, and counting runs is far quicker than `bincount`."""
     values = block.ravel()
-    ends = np.append(np.flatnonzero(values[1:] != values[:-1]), values.size - 1)
-    return np.bincount(values[ends], np.diff(ends, prepend=-1), 256).astype(np.int64)
+    is_edge = np.empty(values.size + 1, np.bool_)
+    is_edge[0] = is_edge[-1] = True
+    np.not_equal(values[1:], values[:-1], out=is_edge[1:-1])
+    if np.count_nonzero(is_edge) > values.size // 8:
+        return np.bincount(values, minlength=256).astype(np.int64)
+    edges = is_edge.nonzero()[0]
+    return np.bincount(values[edges[:-1]], edges[1:] - edges[:-1], 256).astype(np.int64)
 
 
 @dataclass

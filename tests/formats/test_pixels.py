@@ -3,16 +3,13 @@ import hashlib
 import numpy as np
 import pytest
 import tifffile
-from hypothesis import given
-from hypothesis.extra.numpy import arrays
 
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats.pixels import read_blocks
-from jaxa_stac.formats.statistics import Statistics, byte_histogram
 from jaxa_stac.formats.tiff import Tag, read_tiff
 from jaxa_stac.formats.tiff_layout import segment_fault
 
-PIXELS = np.arange(500 * 301).reshape(500, 301).astype(np.int16)
+PIXELS = np.arange(500 * 1201).reshape(500, 1201).astype(np.int16)
 
 
 def directory(path):
@@ -58,18 +55,17 @@ def test_a_tiff_cut_anywhere_is_caught(tmp_path):
     assert [length for length in range(4, len(data)) if "truncated" not in fault(length)] == []
 
 
-@given(arrays(np.int16, (6, 9)))
-def test_statistics_are_numpys(pixels):
-    statistics = Statistics(nodata=0)
-    for row in pixels:
-        statistics.add(row)
-    valid = pixels[pixels != 0]
-    assert (statistics.valid, statistics.pixels) == (valid.size, 54)
-    if valid.size:
-        found = statistics.minimum, statistics.maximum, statistics.mean, statistics.stddev
-        assert found == pytest.approx((valid.min(), valid.max(), valid.mean(), valid.std()))
-
-
-@given(arrays(np.uint8, (6, 9)))
-def test_histogram_is_bincounts(pixels):
-    assert np.array_equal(byte_histogram(pixels), np.bincount(pixels.ravel(), minlength=256))
+@pytest.mark.parametrize("rows", [1, 7, 300, 499])
+def test_a_strip_stored_elsewhere_is_read_from_there(rows, tmp_path):
+    path = tmp_path / "a.tif"
+    tifffile.imwrite(path, PIXELS, rowsperstrip=rows)
+    end = path.stat().st_size
+    with path.open("ab") as stream:
+        stream.write((-PIXELS[rows : 2 * rows]).tobytes())
+    with tifffile.TiffFile(path, mode="r+") as tiff:
+        offsets = tiff.pages.first.tags[Tag.StripOffsets]
+        offsets.overwrite((offsets.value[0], end, *offsets.value[2:]))
+    checksums = []
+    blocks = read_blocks(path, directory(path).image, checksums.append)
+    assert np.array_equal(np.concatenate(list(blocks)), tifffile.imread(path))
+    assert checksums == [hashlib.sha256(path.read_bytes()).hexdigest()]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import zip_longest
 from typing import Any
 
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats.statistics import Places, Statistics, byte_histogram
 from jaxa_stac.products.aw3d30.spec import mask
-from jaxa_stac.products.aw3d30.spec.documents import Version
+from jaxa_stac.products.aw3d30.spec.documents import Number, Version
 from jaxa_stac.products.aw3d30.spec.tiff import NODATA
 from jaxa_stac.products.common.rasters import Raster
 
@@ -37,10 +38,7 @@ class Pixels:
 def scan_pixels(rasters: dict[str, Raster], version: Version) -> Pixels:
     """The DSM and the mask are read side by side, so that neither is ever whole in memory."""
     pixels = Pixels(statistics={part: Statistics(NODATA[part]) for part in rasters})
-    unlisted = np.array([value not in mask.CODES for value in range(256)])
-    known = np.array([value <= mask.SEA or bool(mask.source_of(value, version.number)) for value in range(256)])
-    known[mask.NO_DATA] = True
-    wrong_codes = ((~known, pixels.unknown_codes), (known & unlisted, pixels.unpaired_codes))
+    wrong_codes = tuple(zip(_wrong_codes(version.number), (pixels.unknown_codes, pixels.unpaired_codes), strict=True))
     aligned = len({rasters[part].shape for part in ("dsm", "msk") if part in rasters}) == 1
 
     def blocks(part: str) -> Iterator[tuple[int, NDArray[Any]]]:
@@ -73,6 +71,15 @@ def scan_pixels(rasters: dict[str, Raster], version: Version) -> Pixels:
     for _, block in blocks("stk"):
         pixels.statistics["stk"].add(block)
     return pixels
+
+
+@cache
+def _wrong_codes(version: Number) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """By mask value: whether it has a source that the version lacks, and whether it has a source but is not valid."""
+    unlisted = np.array([value not in mask.CODES for value in range(256)])
+    known = np.array([value <= mask.SEA or bool(mask.source_of(value, version)) for value in range(256)])
+    known[mask.NO_DATA] = True
+    return ~known, known & unlisted
 
 
 def _add_heights(pixels: Pixels, top: int, heights: NDArray[Any]) -> bool:

@@ -1,0 +1,44 @@
+"""Whole AW3D30 tiles around real heights. No real MSK or STK is at hand, so those and the texts are synthetic."""
+
+import io
+import zipfile
+from pathlib import Path
+from typing import Any, Literal
+from unittest import mock
+
+import numpy as np
+import tifffile
+from numpy.typing import NDArray
+
+from benchmarks.harness import real_data
+from jaxa_stac.products.aw3d30.spec import mask
+from jaxa_stac.products.aw3d30.synth import SyntheticTile, draft
+from jaxa_stac.products.aw3d30.synth.terrain import MOST_STACKED
+
+Terrain = Literal["coast", "land"]
+TILE = "N034E138"
+_LAND = np.s_[:600, :900]
+"""Mountains, without sea."""
+
+
+def write_tile(parent: Path, terrain: Terrain) -> Path:
+    """`coast` is the real tile, four fifths sea. `land` mirrors its mountains until they fill the tile."""
+    with zipfile.ZipFile(real_data(f"aw3d30/{TILE}.zip")) as archive:
+        heights = tifffile.imread(io.BytesIO(archive.read(f"{TILE}/ALPSMLC30_{TILE}_DSM.tif")))
+    if terrain == "land":
+        land = heights[_LAND]
+        heights = np.pad(land, [(0, 3600 - side) for side in land.shape], "symmetric")
+    with mock.patch.object(draft, "invent_rasters", return_value=_rasters(heights)):
+        return SyntheticTile(TILE).write(parent)
+
+
+def _rasters(heights: NDArray[np.int16]) -> dict[str, NDArray[Any]]:
+    """The mask and the stack counts follow the terrain, so that they are as ragged as it is."""
+    slope = np.abs(np.diff(heights, axis=1, prepend=heights[:, :1]))
+    codes = np.full(heights.shape, mask.VALID, np.uint8)
+    codes[slope > 25] = mask.SOURCES[0].value
+    codes[heights == 0] = mask.SEA
+    codes[heights > 1000] = mask.CLOUD
+    stacks = np.where(codes == mask.VALID, 1 + (np.abs(heights) // 40 + slope // 8) % MOST_STACKED, 0)
+    heights = np.where(codes == mask.CLOUD, np.int16(mask.VOID), heights)
+    return {"dsm": heights, "msk": codes, "stk": stacks.astype(np.uint8)}
