@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import hashlib
 import os
-import posixpath
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import BinaryIO
-from zipfile import ZipFile
 
-from jaxa_stac.delivery import archives
+from jaxa_stac.delivery import names, remote, streams, tars, zips
+from jaxa_stac.delivery.archives import Entry, require_distinct
+from jaxa_stac.delivery.limits import Budget
 from jaxa_stac.delivery.scratch import current_scratch
+from jaxa_stac.delivery.streams import ReadAt
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats import sniff, text
 
@@ -21,19 +25,25 @@ class File:
     path: str
     """For people: the path as the user gave it, with an archive shown as a folder."""
     location: str
-    """The absolute path, or for a member its name as stored in `archive`."""
+    """The absolute path, the URL without credentials, or for a member its name as stored in `archive`."""
     size: int
     stamp: str
     """Changes whenever the content may have."""
     archive: File | None = None
+    entry: Entry | None = field(default=None, compare=False, repr=False)
+    url: str | None = field(default=None, repr=False)
+    """What to request. It may hold credentials, so it is never shown or stored."""
+    alias: str | None = field(default=None, compare=False)
+    """The name that a copy such as `a (1).tif` goes by."""
 
     @property
     def name(self) -> str:
-        return posixpath.basename(self.path)
+        return self.alias or self.path.rpartition("/")[2]
 
     @property
     def folder(self) -> str:
-        return posixpath.dirname(self.path)
+        folder, slash, _ = self.path.rpartition("/")
+        return folder or slash
 
     @property
     def depth(self) -> int:
@@ -41,47 +51,46 @@ class File:
         return self.archive.depth + 1 if self.archive else 0
 
     @property
+    def outermost(self) -> File:
+        return self.archive.outermost if self.archive else self
+
+    @property
     def href(self) -> str:
         """An absolute href that GDAL opens as it is."""
         if self.archive is None:
             return self.location
-        outer = self.archive.href
-        # GDAL looks for the end of the archive's path by its suffix, unless braces mark it.
-        if self.archive.archive or not outer.endswith((".zip", ".tar", ".tar.gz", ".tgz")):
-            outer = f"{{{outer}}}"
-        member = self.location.replace("\\", "/").removeprefix("./")
-        return f"/vsi{archives.archive_format(self.archive.name)}/{outer}/{member}"
+        return member_href(self.archive.href, self.archive.name, self.location)
 
     def local_path(self) -> Path:
-        """Where the bytes are on this machine. A member is unpacked on first use."""
-        if self.archive is None:
-            return Path(self.location)
-        unpacked = current_scratch().unpacked
-        if self not in unpacked:
-            if archives.archive_format(self.archive.name) == "zip":
-                with archives.open_zip_member(self.archive._zip(), self.location) as member:
-                    unpacked[self] = archives.save(member)
-            else:
-                self.archive.members()
-        return unpacked[self]
+        """Where the bytes are on this machine. A member is unpacked, and a remote file fetched, on first use."""
+        if path := self._on_disk():
+            return path
+        scratch = current_scratch()
+        if self.archive and not self.entry:
+            self.archive.members()
+        else:
+            with ExitStack() as cleanup:
+                scratch.unpacked[self] = scratch.save(self._content(cleanup))
+        return scratch.unpacked[self]
 
     def open(self) -> BinaryIO:
-        """A seekable stream. Prefer it to `local_path` for reading headers."""
-        return self.local_path().open("rb")
+        """A seekable stream. Prefer it to `local_path`: under `--quick` it gets only what is read."""
+        if self._on_disk() or not current_scratch().headers_only:
+            return self.local_path().open("rb")
+        with ExitStack() as cleanup:
+            return streams.as_stream(self._read_at(cleanup), self.size, cleanup.pop_all())
 
     def head(self, length: int = sniff.HEAD_BYTES) -> bytes:
-        """The first bytes, without unpacking the rest."""
-        if self.archive and self not in current_scratch().unpacked and self.archive._is_zip():
-            with archives.open_zip_member(self.archive._zip(), self.location) as member:
-                return member.read(length)
-        with self.open() as stream:
-            return stream.read(length)
+        """The first bytes, without fetching or unpacking the rest."""
+        with ExitStack() as cleanup:
+            return self._read_at(cleanup)(0, length)
 
     def peek(self, length: int = sniff.HEAD_BYTES) -> bytes:
-        """`head` for a family's `find`: empty if the file cannot be read."""
+        """`head` for a family's `find`: empty if the file cannot be read, which the pipeline then reports."""
         try:
             return self.head(length)
-        except (FormatError, OSError):
+        except (FormatError, OSError) as error:
+            current_scratch().troubles[self.path] = error
             return b""
 
     def reject_impostor(self) -> None:
@@ -92,9 +101,12 @@ class File:
 
     def read_bytes(self) -> bytes:
         """The whole of a small file."""
-        current_scratch().limits.enforce("text_bytes", self.size, self.name)
-        with self.open() as stream:
-            return stream.read()
+        scratch = current_scratch()
+        scratch.limits.enforce("text_bytes", self.size, self.name)
+        if self._on_disk() or (self.archive and not self.entry) or scratch.wants_checksums:
+            return self.local_path().read_bytes()
+        with ExitStack() as cleanup:
+            return b"".join(self._content(cleanup))
 
     def read_text(self) -> text.Text:
         data = self.read_bytes()
@@ -113,32 +125,123 @@ class File:
         """For a reader that hashed the file on its way through."""
         current_scratch().checksums[self] = checksum
 
-    def members(self) -> list[File]:
-        """The files in this archive, by name. Listing a tar unpacks it."""
-        scratch = current_scratch()
-        scratch.limits.enforce("nesting", self.depth + 1, self.name)
-        self.reject_impostor()
-        if self._is_zip():
-            files = [self._member(member) for member in archives.zip_members(self._zip(), self.name)]
-        else:
-            with self.open() as stream:
-                unpacked = {self._member(m): path for m, path in archives.unpack_tar(stream, self.name).items()}
-            scratch.unpacked.update(unpacked.items())
-            files = list(unpacked)
-        return sorted(files, key=lambda file: file.path)
+    def has_index(self) -> bool:
+        """Whether this archive can be listed without unpacking it."""
+        return self._is_zip() or (names.original_name(self.name).lower().endswith(".tar") and not self._is_gzip())
 
-    def _member(self, member: archives.Member) -> File:
-        return File(f"{self.path}/{member.name}", member.stored_name, member.size, self.stamp, self)
+    def members(self) -> list[File]:
+        """The files in this archive, by name. Listing a compressed tar unpacks it."""
+        return list(self.listing().values())
+
+    def listing(self) -> Mapping[str, File]:
+        """The members by their names in this archive."""
+        scratch = current_scratch()
+        if self not in scratch.listings:
+            scratch.listings[self] = self._list()
+        listing: Mapping[str, File] = scratch.listings[self]
+        return listing
+
+    def _list(self) -> dict[str, File]:
+        scratch, outermost = current_scratch(), self.outermost
+        scratch.limits.enforce("nesting", self.depth + 1, outermost.name)
+        if self.archive:
+            self.archive.listing()  # so that the budget has the archives around this one
+            if not (scratch.headers_only and self.entry and self.entry.method == 0):
+                self.local_path()
+        else:
+            scratch.budgets[self] = Budget(scratch.limits, self.name)
+        list_members = zips.list_zip if self._is_zip() else tars.list_tar
+        buffer_bytes = 1 << 13 if self.has_index() else self._largest_read()
+        with ExitStack() as cleanup:
+            stream = streams.as_stream(self._read_at(cleanup), self.size, buffer_bytes=buffer_bytes)
+            try:
+                members = list_members(stream, scratch.budgets[outermost])
+            except FormatError as error:
+                # zipfile takes a failure to read for a bad archive.
+                raise scratch.troubles.get(self.path, error) from None
+        require_distinct(members)
+        files = {}
+        for name, stored_name, size, place in sorted(members, key=lambda member: member.name):
+            entry = place if isinstance(place, Entry) else None
+            files[name] = File(f"{self.path}/{name}", stored_name, size, self.stamp, self, entry)
+            if isinstance(place, Path):
+                scratch.unpacked[files[name]] = place
+        return files
 
     def _is_zip(self) -> bool:
-        return archives.archive_format(self.name) == "zip"
+        return names.archive_format(self.name) == "zip"
 
-    def _zip(self) -> ZipFile:
+    def _is_gzip(self) -> bool:
+        return tars.is_gzip(self.head(2))
+
+    def _on_disk(self) -> Path | None:
+        if self.archive is None and self.url is None:
+            return Path(self.location)
+        return current_scratch().unpacked.get(self)
+
+    def _largest_read(self) -> int:
+        return streams.CHUNK_BYTES if self.outermost._on_disk() else streams.LARGEST_READ
+
+    def _content(self, cleanup: ExitStack) -> Iterator[bytes]:
+        """All the bytes of a remote file or of a member with an entry, checked if they have a CRC."""
+        if self.entry and self.entry.crc is not None:
+            return zips.content(self._stored(cleanup), self.entry, self.size, self.path, self._largest_read())
+        return streams.in_order(self._read_at(cleanup), self.size, self._largest_read())
+
+    def _stored(self, cleanup: ExitStack) -> ReadAt:
+        assert self.archive
+        assert self.entry
+        archive = self.archive._read_at(cleanup)
+        if self.entry.crc is None:
+            return streams.window(archive, self.entry.offset, self.size)
+        return zips.stored_bytes(archive, self.entry, self.location)
+
+    def _read_at(self, cleanup: ExitStack) -> ReadAt:
+        """The cheapest way to bytes at any offset."""
+
+        @cache
+        def whole() -> ReadAt:
+            return streams.read_from(cleanup.enter_context(self.local_path().open("rb")))
+
+        if self._on_disk() or not (self.url or self.entry):
+            return whole()
+        if not self.entry:
+            return lambda offset, length: (
+                self._fetch(offset, length) if not self._on_disk() else whole()(offset, length)
+            )
+        if self.entry.method == 0:
+            return self._stored(cleanup)
+        return streams.Skimmer(self._content(cleanup), whole)
+
+    def _fetch(self, offset: int, length: int) -> bytes:
+        assert self.url
         scratch = current_scratch()
-        if self not in scratch.zips:
-            scratch.zips[self] = archives.open_zip(scratch.cleanup.enter_context(self.open()))
-        return scratch.zips[self]
+        try:
+            data = remote.fetch(self.url, offset, max(0, min(length, self.size - offset)))
+            if data is not None:
+                return data
+            scratch.unpacked[self] = remote.download(self.url, self.size)
+        except OSError as error:
+            scratch.troubles[self.path] = error
+            raise
+        with scratch.unpacked[self].open("rb") as stream:
+            return streams.read_from(stream)(offset, length)
+
+
+def member_href(archive_href: str, archive_name: str, stored_name: str) -> str:
+    outer = remote.gdal_path(archive_href) if remote.is_url(archive_href) else archive_href
+    # GDAL looks for the end of the archive's path by its suffix, unless braces mark it.
+    if outer.startswith(("/vsizip/", "/vsitar/")) or not outer.endswith((".zip", ".tar", ".tar.gz", ".tgz")):
+        outer = f"{{{outer}}}"
+    member = stored_name.replace("\\", "/").removeprefix("./")
+    return f"/vsi{names.archive_format(archive_name)}/{outer}/{member}"
 
 
 def local_file(path: str, location: str, status: os.stat_result) -> File:
-    return File(path, location, status.st_size, f"{status.st_size}:{status.st_mtime_ns}")
+    # Unpacking restores the time of modification, so another version may have the same one.
+    return File(path, location, status.st_size, f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}")
+
+
+def remote_file(found: remote.RemoteFile) -> File:
+    location = remote.public_url(found.url)
+    return File(remote.shown_url(found.url), location, found.size, found.stamp, url=found.url)

@@ -4,12 +4,14 @@ import errno
 import os
 import re
 import stat
+from collections.abc import Sequence
 from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
-from jaxa_stac.delivery.archives import archive_format, tidy_name
-from jaxa_stac.delivery.file import File, local_file
+from jaxa_stac.delivery import remote
+from jaxa_stac.delivery.file import File, local_file, member_href, remote_file
+from jaxa_stac.delivery.names import archive_format, readable, tidy
 
 _INTO_ARCHIVE = re.compile(r"/vsi(?:zip|tar)/")
 
@@ -47,7 +49,15 @@ def split_href(href: str) -> tuple[str, tuple[str, ...]]:
         end = ends[wanted] if wanted < len(ends) else len(parts)
         archive, member = "/".join(parts[:end]), "/".join(parts[end:])
     outer, names = split_href(archive)
-    return outer, (*names, tidy_name(member))
+    return outer, (*names, tidy(member))
+
+
+def join_href(outermost: str, names: Sequence[str]) -> str:
+    """The inverse of `split_href`."""
+    href, archive = outermost, remote.shown_url(outermost)
+    for name in names:
+        href, archive = member_href(href, archive.rpartition("/")[2], name), name
+    return href
 
 
 def _closing_brace(text: str) -> int:
@@ -68,20 +78,22 @@ def _plain(href: str) -> str:
 
 
 def _outermost(location: str) -> File:
-    if "://" in location:
-        raise OSError(errno.EPROTONOSUPPORT, "it is not on this machine", location)
+    if remote.is_url(location):
+        if found := remote.stat(location):
+            return remote_file(found)
+        raise FileNotFoundError(errno.ENOENT, "it is a folder", remote.shown_url(location))
     try:
         status = os.stat(location)  # noqa: PTH116
     except (NotADirectoryError, ValueError) as error:
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), location) from error
     if not stat.S_ISREG(status.st_mode):
         raise FileNotFoundError(errno.ENOENT, "it is not a regular file", location)
-    return local_file(location, Path(location).absolute().as_posix(), status)
+    return local_file(readable(location), Path(location).absolute().as_posix(), status)
 
 
 def _member(archive: File, name: str) -> File:
-    path = f"{archive.path}/{name}"
-    for member in archive.members():
-        if member.path == path:
-            return member
-    raise FileNotFoundError(errno.ENOENT, "its archive has no such member", path)
+    listing = archive.listing()
+    # An href has the name as GDAL decodes it, which may not be the name that people see.
+    if member := listing.get(name) or next((each for each in listing.values() if tidy(each.location) == name), None):
+        return member
+    raise FileNotFoundError(errno.ENOENT, "its archive has no such member", f"{archive.path}/{name}")

@@ -4,6 +4,14 @@ from dataclasses import dataclass
 
 from jaxa_stac.errors import LimitError
 
+_AMOUNTS = {
+    "unpacked_bytes": "it unpacks to at least {:,} bytes",
+    "members": "it holds at least {:,} members",
+    "nesting": "it has archives at least {:,} deep",
+    "text_bytes": "it has {:,} bytes of text",
+    "pixels": "it declares {:,} pixels",
+}
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -12,10 +20,30 @@ class Limits:
     nesting: int = 4
     text_bytes: int = 64 << 20
     pixels: int = 4_000_000_000
+    timeout_seconds: int = 30
+    """How long a server may stay silent."""
+    attempts: int = 3
+    """Of each request."""
 
     def enforce(self, limit: str, amount: int, name: str) -> None:
         if amount > (allowed := getattr(self, limit)):
             raise LimitError(
-                f"{name} was refused: {amount:,} is past the limit {limit} = {allowed:,}. "
-                "Raise it under [limits] in the config if the file is genuine."
+                f"{name} was refused: {_AMOUNTS[limit].format(amount)}, past the limit {limit} = {allowed:,}. "
+                f"If the file is genuine, raise {limit} under [limits] in the config."
             )
+
+
+@dataclass
+class Budget:
+    """What one outermost archive has come to so far, with all the archives inside it."""
+
+    limits: Limits
+    name: str
+    members: int = 0
+    unpacked_bytes: int = 0
+
+    def spend(self, *, members: int = 0, unpacked_bytes: int = 0) -> None:
+        self.members += members
+        self.unpacked_bytes += unpacked_bytes
+        self.limits.enforce("members", self.members, self.name)
+        self.limits.enforce("unpacked_bytes", self.unpacked_bytes, self.name)

@@ -1,48 +1,96 @@
 """From the paths that a user gave to the files under them."""
 
+import errno
 import os
+import re
 import stat
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from jaxa_stac.delivery.file import File
-from jaxa_stac.errors import UsageError
+from jaxa_stac.delivery import remote
+from jaxa_stac.delivery.file import File, local_file, remote_file
+from jaxa_stac.delivery.names import readable
+from jaxa_stac.errors import LimitError, UsageError
 
 PathLike = str | os.PathLike[str]
+
+_URL_THROUGH_PATHLIB = re.compile(r"^(https?|s3):/(?!/)", re.I)
 
 
 @dataclass(frozen=True)
 class Unreadable:
     path: str
     reason: str
+    hides_nothing: bool = False
+    """It is a link to itself, a pipe or the like, so no data can be behind it."""
 
 
-def walk(paths: Iterable[PathLike]) -> Iterator[File | Unreadable]:
+def walk(paths: Iterable[PathLike], skip: Path | None = None) -> Iterator[File | Unreadable]:
     """Every regular file, once, in an order that does not depend on the file system's or the arguments'."""
-    roots = sorted(Path(path) for path in paths)
+    given = {_URL_THROUGH_PATHLIB.sub(r"\1://", os.fspath(path)) for path in paths}
+    urls = sorted(filter(remote.is_url, given))
+    roots = sorted(Path(path) for path in given.difference(urls))
+    for url in urls:
+        remote.require_support(url)
+    if "" in given:  # probably a variable that was not set, and pathlib would take it for the current folder
+        raise UsageError("a path is empty")
     for root in roots:
         if not os.path.lexists(root):
-            raise UsageError(f"{root} does not exist")
-    seen: set[str] = set()
+            raise UsageError(f"{readable(str(root))} does not exist")
+    seen = {skip.as_posix()} if skip else set()
     for root in roots:
-        yield from _visit(root, seen)
+        yield from _walk_local(root, seen)
+    for url in urls:
+        yield from _walk_remote(url, seen)
 
 
-def _visit(path: Path, seen: set[str]) -> Iterator[File | Unreadable]:
+def _walk_local(root: Path, seen: set[str]) -> Iterator[File | Unreadable]:
+    top = _real(root)
+    pending = [(root.as_posix(), _join(_real(root.parent), root.name) if root.name not in ("", "..") else top)]
+    while pending:
+        path, location = pending.pop()
+        try:
+            status = os.stat(location)  # noqa: PTH116 - pathlib would double the time that a large archive takes
+            is_folder = stat.S_ISDIR(status.st_mode)
+            # A linked file keeps its own name, which says what it is. A linked folder is entered once.
+            if is_folder and os.path.islink(location):  # noqa: PTH114
+                location = _real(Path(location))
+                if location != top and top.startswith(_join(location, "")):
+                    continue  # a loop through a folder above the delivery
+            if location in seen:
+                continue
+            seen.add(location)
+            children = sorted(os.listdir(location), reverse=True) if is_folder else []  # noqa: PTH208
+        except OSError as error:
+            yield Unreadable(readable(path), error.strerror or str(error), hides_nothing=error.errno == errno.ELOOP)
+            continue
+        if stat.S_ISREG(status.st_mode):
+            yield local_file(readable(path), location, status)
+        elif not is_folder:
+            yield Unreadable(readable(path), "not a regular file", hides_nothing=True)
+        pending += [(child if path == "." else _join(path, child), _join(location, child)) for child in children]
+
+
+def _real(path: Path) -> str:
+    return Path(os.path.realpath(path)).as_posix()
+
+
+def _join(folder: str, name: str) -> str:
+    return f"{folder.rstrip('/')}/{name}"
+
+
+def _walk_remote(url: str, seen: set[str]) -> Iterator[File | Unreadable]:
     try:
-        status = path.stat()
-        is_folder = stat.S_ISDIR(status.st_mode)
-        # A linked file keeps its own name, which says what it is. A linked folder is entered once.
-        location = (path.resolve() if is_folder else path.parent.resolve() / path.name).as_posix()
-        if location in seen:
-            return
-        seen.add(location)
-        children = sorted(path.iterdir()) if is_folder else []
-    except OSError as error:
-        yield Unreadable(path.as_posix(), error.strerror or str(error))
-        return
-    if stat.S_ISREG(status.st_mode):
-        yield File(path.as_posix(), location, status.st_size, f"{status.st_size}:{status.st_mtime_ns}")
-    for child in children:
-        yield from _visit(child, seen)
+        try:
+            single = remote.stat(url)
+        except FileNotFoundError:
+            raise UsageError(f"{remote.shown_url(url)} does not exist") from None
+        for found in [single] if single else remote.list_folder(url):
+            if isinstance(found, OSError):
+                yield Unreadable(found.filename, found.strerror or "")
+            elif found.url not in seen:
+                seen.add(found.url)
+                yield remote_file(found)
+    except (OSError, LimitError) as error:
+        yield Unreadable(remote.shown_url(url).rstrip("/"), getattr(error, "strerror", None) or str(error))

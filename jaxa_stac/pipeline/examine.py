@@ -1,11 +1,12 @@
 """One task, start to finish. This is what a worker runs."""
 
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
 from jaxa_stac.conformance.report import NotChecked, ProductReport, Status, Unrecognised
-from jaxa_stac.delivery.scratch import scratch
+from jaxa_stac.delivery.scratch import Scratch, scratch
 from jaxa_stac.pipeline.failures import failure, unopened
 from jaxa_stac.pipeline.find import Task, unpack
 from jaxa_stac.pipeline.judge import Checked, judge
@@ -43,7 +44,7 @@ def examine(
 ) -> Examined[T]:
     """Never raises: whatever goes wrong is in the report of the product that it happened to."""
     examined: Examined[T] = Examined()
-    with scratch(options.limits, headers_only=options.quick, checksums=follow_up is not None):
+    with _scratch(options, follow_up):
         _examine(task, options, follow_up, watch or Watch(), examined)
     return examined
 
@@ -72,7 +73,12 @@ def _examine(task: Task, options: Options, follow_up: FollowUp[T] | None, watch:
     examined.products += [(report, None) for report in found.failures]
     examined.unrecognised += found.unrecognised
     for inner in found.tasks:
-        _examine(inner, options, follow_up, watch, examined)
+        with _scratch(options, follow_up):  # its own, so that what it unpacks does not pile up
+            _examine(inner, options, follow_up, watch, examined)
+
+
+def _scratch(options: Options, follow_up: FollowUp[T] | None) -> AbstractContextManager[Scratch]:
+    return scratch(options.limits, headers_only=options.quick, checksums=follow_up is not None)
 
 
 def _failure(task: Task, error: Exception, options: Options) -> ProductReport:

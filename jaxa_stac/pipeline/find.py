@@ -1,21 +1,23 @@
 """Sorts a delivery's files into products."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from jaxa_stac.conformance.report import ProductReport, Unrecognised
-from jaxa_stac.delivery.archives import archive_format
+from jaxa_stac.delivery import names
 from jaxa_stac.delivery.file import File
-from jaxa_stac.delivery.scratch import scratch
+from jaxa_stac.delivery.scratch import current_scratch, scratch
 from jaxa_stac.delivery.walk import Unreadable, walk
 from jaxa_stac.errors import FormatError, LimitError
-from jaxa_stac.pipeline.failures import unopened
+from jaxa_stac.pipeline.bundles import Bundle, bundled
+from jaxa_stac.pipeline.copies import FileCopies, merge_twins
+from jaxa_stac.pipeline.failures import UnfinishedError, failure, promised, unopened
 from jaxa_stac.pipeline.options import Options, Paths, path_list
 from jaxa_stac.products.family import Product
 from jaxa_stac.products.registry import families
 
-Task = Product | File
-"""A File is an archive that must be unpacked to be listed. Its worker does that, so that it happens once."""
+Task = Product | Bundle
 
 
 @dataclass
@@ -25,63 +27,168 @@ class Found:
     failures: list[ProductReport] = field(default_factory=list)
 
 
-def plan(paths: Paths, options: Options) -> Found:
-    with scratch(options.limits):
-        return find(walk(path_list(paths)), options)
+def plan(paths: Paths, options: Options, skip: Path | None = None) -> Found:
+    """Reads no more than archives' indexes. `skip` is a resolved folder that is never entered."""
+    sorter = _Sorter(options)
+    with scratch(options.limits, headers_only=True):
+        packed: list[File] = []
+        for entry in walk(path_list(paths), skip):
+            if isinstance(entry, Unreadable):
+                sorter.add_unreadable(entry)
+            elif sorter.add(entry):
+                packed += _list_if_indexed(entry, sorter)
+        sorter.found.tasks = sorted(bundled(packed, sorter.products()), key=task_order)
+    return sorter.found
 
 
-def find(entries: Iterable[File | Unreadable], options: Options) -> Found:
-    """Needs a `scratch` block, because a family may look into a file to recognise it."""
-    found = Found()
-    files: list[File] = []
-    for entry in entries:
-        if isinstance(entry, Unreadable):
-            found.failures.append(unopened(OSError(entry.reason), entry.path, options))
-        elif archive_format(entry.name) == "zip" and entry.archive is None:
-            try:
-                with scratch(options.limits):  # its own, or thousands of zips would stay open
-                    members = entry.members()
-            except (FormatError, LimitError, OSError) as error:
-                found.failures.append(unopened(error, entry.path, options))
-            else:
-                files += members
-                if not members:
-                    found.unrecognised.append(Unrecognised(entry.path, "an empty archive"))
+def unpack(bundle: Bundle, options: Options) -> Found:
+    """The products of a bundle. Needs a `scratch` block that lasts while they are read."""
+    sorter = _Sorter(options)
+    by_outermost: dict[File, list[File]] = {}
+    for archive in bundle.archives:
+        by_outermost.setdefault(archive.outermost, []).append(archive)
+    for outermost, archives in by_outermost.items():
+        inside = _Sorter(options)
+        try:
+            while archives:
+                archives += inside.open(archives.pop())
+        except LimitError as error:
+            sorter.found.failures.append(unopened(error, outermost.path, options))
         else:
-            files.append(entry)
-    found.tasks += [file for file in files if archive_format(file.name)]
-    _sort_by_family([file for file in files if not archive_format(file.name)], options, found)
-    found.tasks.sort(key=task_order)
-    return found
-
-
-def unpack(task: File, options: Options) -> Found:
-    """The products in a task that is not one itself. Needs a `scratch` block that lasts while they are read."""
-    try:
-        members = task.members()
-    except (FormatError, LimitError, OSError) as error:
-        return Found(failures=[unopened(error, task.path, options)])
-    return find(members, options) if members else Found(unrecognised=[Unrecognised(task.path, "an empty archive")])
+            sorter.absorb(inside)
+    sorter.found.tasks = sorted(sorter.products(bundle.beside), key=task_order)
+    return sorter.found
 
 
 def task_files(task: Task) -> list[File]:
     """Every file that a task's outcome depends on."""
-    return list(task.files.values()) if isinstance(task, Product) else [task]
+    if isinstance(task, Product):
+        return [*task.files.values(), *(copy for _, copy in task.copies)]
+    return [*task.archives, *(file for product in task.beside for file in task_files(product))]
 
 
 def task_order(task: Task) -> tuple[str, str]:
     return task.path, task.id if isinstance(task, Product) else ""
 
 
-def _sort_by_family(files: list[File], options: Options, found: Found) -> None:
-    for family in families():
-        claimed: set[str] = set()
-        for each in family.find(files, options.for_family(family)):
-            if isinstance(each, Product):
-                found.tasks.append(each)
-                claimed.update(file.path for file in each.files.values())
+class _Sorter:
+    """Takes files one by one, keeps from the families what is none of their business, and loses nothing."""
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.found = Found()
+        self._files: list[File] = []
+        self._archives: list[File] = []
+        self._opened: list[File] = []
+        self._unfinished: list[File] = []
+
+    def add(self, file: File) -> bool:
+        """Returns whether it is an archive, which is the caller's to open."""
+        if reason := names.litter(file.path):
+            self._pass_over(file.path, reason)
+        elif names.archive_format(file.name):
+            self._archives.append(file)
+            return True
+        elif names.finished_name(file.name):
+            self._unfinished.append(file)
+        else:
+            self._files.append(file)
+        return False
+
+    def add_unreadable(self, entry: Unreadable) -> None:
+        if reason := names.litter(entry.path):
+            self._pass_over(entry.path, reason)
+        elif entry.hides_nothing and not self._claimant(File(entry.path, "", 0, "")):
+            self._pass_over(entry.path, entry.reason)
+        else:
+            self.found.failures.append(unopened(OSError(entry.reason), entry.path, self.options))
+
+    def open(self, archive: File) -> list[File]:
+        """Take its members, and return the archives among them."""
+        try:
+            members = archive.members()
+        except (FormatError, OSError) as error:
+            self.found.failures.append(unopened(error, archive.path, self.options))
+            return []
+        inner = [member for member in members if self.add(member)]
+        if not inner and promised(archive.name):
+            self._opened.append(archive)
+        elif not members:
+            self._pass_over(archive.path, "an empty archive")
+        return inner
+
+    def absorb(self, other: "_Sorter") -> None:
+        self.found.failures += other.found.failures
+        self.found.unrecognised += other.found.unrecognised
+        self._files += other._files
+        self._archives += other._archives
+        self._opened += other._opened
+        self._unfinished += other._unfinished
+
+    def products(self, known: Sequence[Product] = ()) -> list[Product]:
+        copies = FileCopies(self._files, lambda file: self._claimant(file) is not None)
+        files, products = copies.originals, []
+        for family in families():
+            claimed: set[str] = set()
+            for each in family.find(files, self.options.for_family(family)):
+                if isinstance(each, Product):
+                    products.append(each)
+                    claimed.update(file.path for file in each.files.values())
+                else:
+                    self.found.unrecognised.append(each)
+                    claimed.add(each.path)
+            files = [file for file in files if file.path not in claimed]
+        products, strays = copies.attach(products, files)
+        self._report_strays(strays)
+        self._report_unfinished()
+        self._report_hollow_archives({file.path for file in strays})
+        return merge_twins([*products, *known])
+
+    def _report_strays(self, files: Iterable[File]) -> None:
+        troubles = current_scratch().troubles
+        for file in files:
+            if error := troubles.get(file.path):  # a family wanted to look inside, and could not
+                self.found.failures.append(unopened(error, file.path, self.options))
+            elif names.is_foreign_archive(file.name):
+                self._pass_over(file.path, "a kind of archive that is not read: unpack it, or use zip or tar.gz")
             else:
-                found.unrecognised.append(each)
-                claimed.add(each.path)
-        files = [file for file in files if file.path not in claimed]
-    found.unrecognised += [Unrecognised(file.path, "not part of any known product") for file in files]
+                self._pass_over(file.path, "not part of any known product")
+
+    def _report_unfinished(self) -> None:
+        present = {file.path for file in (*self._files, *self._archives)} if self._unfinished else set()
+        for file in self._unfinished:
+            finished = replace(file, alias=names.original_name(names.finished_name(file.name) or ""))
+            # aria2 writes under the final name, and keeps this file beside it until it is done.
+            is_superseded = names.finished_name(file.path) in present and not file.name.endswith(".aria2")
+            if not is_superseded and (claimant := self._claimant(finished)):
+                self.found.failures.append(failure(UnfinishedError(), *claimant, file.path, self.options))
+            else:
+                self._pass_over(file.path, "an unfinished download")
+
+    def _report_hollow_archives(self, strays: set[str]) -> None:
+        useful = {file.archive for file in self._files if file.archive and file.path not in strays}
+        for archive in self._opened:
+            if archive not in useful:
+                error = FormatError("has the name of a product, but holds none of its files")
+                self.found.failures.append(unopened(error, archive.path, self.options))
+
+    def _claimant(self, file: File) -> tuple[str, str] | None:
+        """The kind and id of the product that this file would be, or be part of, on its own."""
+        if names.archive_format(file.name):
+            return promised(file.name)
+        with scratch(self.options.limits, headers_only=True):
+            finds = (each for family in families() for each in family.find([file], self.options.for_family(family)))
+            return next(((each.kind, each.id) for each in finds if isinstance(each, Product)), None)
+
+    def _pass_over(self, path: str, reason: str) -> None:
+        self.found.unrecognised.append(Unrecognised(path, reason))
+
+
+def _list_if_indexed(archive: File, sorter: _Sorter) -> list[File]:
+    """Returns the archives that are left for a worker to unpack."""
+    try:
+        with scratch(sorter.options.limits, headers_only=True):  # its own, so that what was fetched is deleted
+            return sorter.open(archive) if archive.has_index() else [archive]
+    except (LimitError, OSError) as error:
+        sorter.found.failures.append(unopened(error, archive.path, sorter.options))
+        return []

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from jaxa_stac.conformance.report import Unrecognised
 from jaxa_stac.delivery.file import File
 from jaxa_stac.products.aw3d30.spec.tiff import RASTERS
 from jaxa_stac.products.family import Product
@@ -15,7 +14,7 @@ TEXTS = ("hdr", "qai", "lst")
 PARTS = (*RASTERS, *TEXTS)
 
 _TILE = r"[NS][0-9]{3}[EW][0-9]{3}"
-ARCHIVE_NAME = re.compile(rf"{_TILE}(_{_TILE})?", re.I)
+ARCHIVE_NAME = re.compile(rf"{_TILE}(_{_TILE})?(?=\.(zip|tar\.gz|tgz|tar)$)", re.I)
 _FILE_NAME = re.compile(
     rf"(?P<prefix>ALPSMLC30_)?(?P<tile>{_TILE})_((?P<method>AVE|MED)_)?"
     r"((?P<raster>DSM|MSK|STK)\.tiff?|(?P<text>HDR|QAI|LST)\.txt)",
@@ -53,13 +52,12 @@ def naming_of(product: Product) -> Naming:
     return max(namings, key=lambda naming: naming.method is not None)
 
 
-def find_tiles(files: Sequence[File]) -> Iterator[Product | Unrecognised]:
+def find_tiles(files: Sequence[File]) -> Iterator[Product]:
     groups: dict[tuple[str, Naming], dict[str, File]] = defaultdict(dict)
     for file in files:
         if parsed := parse_name(file.name):
             naming, part = parsed
-            if (first := groups[file.folder, naming].setdefault(part, file)) is not file:
-                yield Unrecognised(file.path, f"a second {part.upper()} of its tile, beside {first.name}")
+            groups[file.folder, naming][part] = file
     # Text files of versions 1 and 2 may lack the method that their rasters have in their names.
     for folder, naming in [key for key in groups if key[1].method is None]:
         owners = [key for method in ("AVE", "MED") if (key := (folder, replace(naming, method=method))) in groups]

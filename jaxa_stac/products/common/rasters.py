@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from jaxa_stac.conformance.rules import Excused
 from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.scratch import current_scratch
 from jaxa_stac.errors import FormatError
@@ -14,7 +15,7 @@ from jaxa_stac.formats.pixels import Blocks, read_blocks
 from jaxa_stac.formats.tiff import Page, Stored, Tiff, read_tiff
 from jaxa_stac.formats.tiff_layout import segment_fault
 
-QUICK = "--quick reads no pixels"
+QUICK = Excused("--quick reads no pixels")
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,172 @@
+"""One product delivered twice: as a browser's ` (1)` copy, or as an archive beside what it unpacks to.
+
+One copy is checked, and the others must equal it byte for byte.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+from jaxa_stac.conformance.engine import finding
+from jaxa_stac.conformance.report import Finding, NotChecked
+from jaxa_stac.conformance.rules import Mismatch
+from jaxa_stac.delivery import names
+from jaxa_stac.delivery.file import File
+from jaxa_stac.delivery.scratch import current_scratch, scratch
+from jaxa_stac.delivery.streams import CHUNK_BYTES
+from jaxa_stac.errors import FormatError
+from jaxa_stac.formats import sniff
+from jaxa_stac.pipeline.failures import COPY, COPY_DIFFERS
+from jaxa_stac.pipeline.options import Options
+from jaxa_stac.products.family import Product
+
+_QUICK = NotChecked(COPY_DIFFERS.id, "--quick compares only the sizes of copies", excused=True)
+
+
+class FileCopies:
+    """Files of one folder whose names differ only by a copy's mark or by letter case."""
+
+    def __init__(self, files: Iterable[File], is_claimed: Callable[[File], bool]) -> None:
+        firsts: dict[tuple[str, str], File] = {}
+        self._copies: dict[tuple[str, str], list[File]] = defaultdict(list)
+        plain, marked = [], []
+        for file in files:
+            name = names.original_name(file.name)
+            # `Area (2).tif` may be a name in its own right, unless a family knows `Area.tif`.
+            if name != file.name and is_claimed(renamed := replace(file, alias=name)):
+                marked.append(renamed)
+            else:
+                plain.append(file)
+        for file in (*plain, *marked):
+            if firsts.setdefault(key := _key(file.folder, file.name), file) is not file:
+                self._copies[key].append(file)
+        self.originals = list(firsts.values())
+
+    def attach(self, products: Sequence[Product], unclaimed: Sequence[File]) -> tuple[list[Product], list[File]]:
+        """The products with their copies, and the files that belong to none."""
+        copies = defaultdict(list, {key: list(files) for key, files in self._copies.items()})
+        for file in unclaimed:
+            if (name := names.original_name(file.name)) != file.name:
+                copies[_key(file.folder, name)].append(file)
+        attached, taken = [], set()
+        for product in products:
+            files = product.files.values() if copies else ()
+            pairs = tuple((file, copy) for file in files for copy in copies.get(_key(file.folder, file.name), ()))
+            taken |= {copy.path for _, copy in pairs}
+            attached.append(replace(product, copies=pairs) if pairs else product)
+        hidden = (file for files in self._copies.values() for file in files)
+        return attached, [file for file in (*unclaimed, *hidden) if file.path not in taken]
+
+
+def _key(folder: str, name: str) -> tuple[str, str]:
+    key = names.name_key(name)
+    return folder, key[:-1] if key.endswith(".tiff") else key
+
+
+def merge_twins(products: Sequence[Product]) -> list[Product]:
+    """Products in two places that unpacking or downloading again would explain become one.
+
+    The same id anywhere else may be another version, and stays a product of its own.
+    """
+    namesakes: dict[tuple[str, str], list[Product]] = defaultdict(list)
+    for product in products:
+        namesakes[product.kind, product.id].append(product)
+    return [product for group in namesakes.values() for product in (_merge(group) if len(group) > 1 else group)]
+
+
+def _merge(namesakes: Sequence[Product]) -> list[Product]:
+    kept: list[Product] = []
+    at_home: dict[tuple[str, ...], list[int]] = defaultdict(list)
+    in_place: dict[tuple[str, ...], list[int]] = defaultdict(list)
+    for product in sorted(namesakes, key=_preference):
+        home, spilled = names.home(product.path), names.home(product.path, in_place=True)
+        for number in (*at_home[home], *at_home[spilled], *in_place[home]):
+            if _is_copy(product, first := kept[number]):
+                roles = {file: role for role, file in product.files.items()}
+                pairs = [(file, file) for file in roles] + list(product.copies)
+                more = tuple((first.files[roles[file]], copy) for file, copy in pairs)
+                kept[number] = replace(first, copies=first.copies + tuple(pair for pair in more if pair[0] != pair[1]))
+                break
+        else:
+            at_home[home].append(len(kept))
+            in_place[spilled].append(len(kept))
+            kept.append(product)
+    return kept
+
+
+def _preference(product: Product) -> tuple[int, int, int, str]:
+    """The fullest, then the least packed, then the one with the plainest name."""
+    depth = max((file.depth for file in product.files.values()), default=0)
+    return -len(product.files), depth, len(_marks(product)), product.path
+
+
+def _marks(product: Product) -> set[str]:
+    return {names.copy_mark(part) for part in product.path.split("/")} - {""}
+
+
+def _is_copy(product: Product, first: Product) -> bool:
+    # `Area (1)` and `Area (2)` without `Area` may well be two things.
+    return (_marks(first) <= _marks(product) or _marks(product) <= _marks(first)) and all(
+        role in first.files and _key("", file.name) == _key("", first.files[role].name)
+        for role, file in product.files.items()
+    )
+
+
+def check_files(product: Product, options: Options) -> tuple[list[Finding], list[NotChecked]]:
+    """What a family cannot know about its files. Raises the OSError of a server that failed while it read them."""
+    for error in current_scratch().troubles.values():
+        if isinstance(error, OSError):
+            raise error
+    findings = [
+        finding(COPY, Mismatch(_true_name(file), message=f"{_true_name(file)} was read as {file.name}."))
+        for file in product.files.values()
+        if file.alias
+    ]
+    by_folder: dict[str, list[tuple[File, File]]] = defaultdict(list)
+    for file, copy in product.copies:
+        by_folder[copy.folder].append((file, copy))
+    for pairs in by_folder.values():
+        faults = [(file, copy, cause) for file, copy in pairs if (cause := _difference(file, copy, options))]
+        if faults:
+            file, copy, cause = faults[0]
+            message = f"{copy.path} should be a copy of {file.path}, but {cause}. Remove the one that is wrong."
+            findings.append(finding(COPY_DIFFERS, Mismatch(file.name, message=message, count=len(faults))))
+        else:
+            file, copy = pairs[0]
+            place = copy.path if len(pairs) == 1 or copy.folder == file.folder else copy.folder
+            message = f"{place} is a copy, {'of the same size' if options.quick else 'equal byte for byte'}."
+            findings.append(finding(COPY, Mismatch(file.name, message=message, count=len(pairs))))
+    return findings, [_QUICK] if options.quick and product.copies else []
+
+
+def _true_name(file: File) -> str:
+    return file.path.rpartition("/")[2]
+
+
+def _difference(file: File, copy: File, options: Options) -> str | None:
+    try:
+        file.head() if options.quick else file.local_path()
+    except FormatError as error:
+        return f"the latter {error}"
+    try:
+        with scratch(options.limits):
+            if (cause := sniff.impostor(copy.head())) and not sniff.impostor(file.head()):
+                return f"it {cause}"
+            if copy.size != file.size:
+                return f"it {'is cut short or ' if copy.size < file.size else ''}differs: it has {_sizes(copy, file)}"
+            return None if options.quick else _first_difference(file, copy)
+    except FormatError as error:
+        return f"it {error}"
+
+
+def _sizes(copy: File, file: File) -> str:
+    return f"{copy.size:,} bytes against {file.size:,}"
+
+
+def _first_difference(file: File, copy: File) -> str | None:
+    with file.open() as ours, copy.open() as theirs:
+        for offset in range(0, file.size, CHUNK_BYTES):
+            if (one := ours.read(CHUNK_BYTES)) != (other := theirs.read(CHUNK_BYTES)):
+                at = next((at for at, pair in enumerate(zip(one, other, strict=False)) if pair[0] != pair[1]), 0)
+                return f"it differs from byte {offset + at + 1:,} on"
+    return None
