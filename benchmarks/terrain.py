@@ -1,4 +1,4 @@
-"""Whole AW3D30 tiles around real heights. No real MSK or STK is at hand, so those and the texts are synthetic."""
+"""Whole AW3D30 tiles around real heights. The MSK, STK, HDR and QAI are synthetic."""
 
 import io
 import zipfile
@@ -17,6 +17,8 @@ from jaxa_stac.products.aw3d30.synth.terrain import MOST_STACKED
 
 Terrain = Literal["coast", "land"]
 TILE = "N034E138"
+_SCENE_LIST = "aw3d30/N053E046/ALPSMLC30_N053E046_LST.txt"
+"""Of another tile, but of real length."""
 _LAND = np.s_[:600, :900]
 """Mountains, without sea."""
 
@@ -29,7 +31,9 @@ def write_tile(parent: Path, terrain: Terrain) -> Path:
         land = heights[_LAND]
         heights = np.pad(land, [(0, 3600 - side) for side in land.shape], "symmetric")
     with mock.patch.object(draft, "invent_rasters", return_value=_rasters(heights)):
-        return SyntheticTile(TILE).write(parent)
+        tile = SyntheticTile(TILE).draft()
+    tile.scenes = real_data(_SCENE_LIST).read_text().splitlines()
+    return tile.write(parent)
 
 
 def _rasters(heights: NDArray[np.int16]) -> dict[str, NDArray[Any]]:

@@ -81,10 +81,12 @@ class Statistics:
 
     @property
     def mean(self) -> float:
-        return self._sum / self.valid
+        return float(min(max(self._sum / self.valid, self.minimum), self.maximum))  # a sum of floats is rounded
 
     @property
     def stddev(self) -> float:
+        if self.minimum == self.maximum:
+            return 0.0
         return math.sqrt(max(0, self._squares * self.valid - self._sum * self._sum) / self.valid**2)
 
 

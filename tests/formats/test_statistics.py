@@ -55,6 +55,13 @@ def test_floats_leave_out_nodata_and_what_is_not_finite():
     assert (statistics.valid, statistics.minimum, statistics.mean, statistics.stddev) == (2, 1, 2, 1)
 
 
+@pytest.mark.parametrize("value", [0.1, 0.7, 1234.5678])
+def test_equal_floats_have_their_value_as_mean_and_no_deviation(value):
+    statistics = Statistics()
+    statistics.add(np.full(100_003, value))
+    assert (statistics.mean, statistics.stddev) == (value, 0)
+
+
 @given(arrays(np.uint8, (6, 9)), st.integers(1, 40))
 def test_histogram_is_bincounts(pixels, run):
     pixels = pixels.repeat(run, axis=1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime, time
+from datetime import UTC, date, datetime, time
 from functools import cached_property
 
 from jaxa_stac.conformance.rules import Facts
@@ -116,12 +116,12 @@ class Tile(Facts):
         return self.id.bbox if self.has("id") else None
 
     @cached_property
-    def observation_days(self) -> list[datetime]:
+    def observation_days(self) -> list[date]:
         scenes = self.scene_list.scenes if self.scene_list else ()
-        return sorted(datetime.combine(day, time.min, UTC) for scene in scenes if (day := scene.date))
+        return sorted(day for scene in scenes if (day := scene.date))
 
     @property
     def period(self) -> tuple[datetime, datetime]:
         """From the first to the last day in the LST, else of the mission."""
-        days = self.observation_days or [datetime.combine(day, time.min, UTC) for day in MISSION]
-        return days[0], days[-1].replace(hour=23, minute=59, second=59)
+        days = self.observation_days or MISSION
+        return datetime.combine(days[0], time.min, UTC), datetime.combine(days[-1], time(23, 59, 59), UTC)
