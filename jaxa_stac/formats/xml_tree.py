@@ -1,0 +1,143 @@
+"""XML with the line of every element, and its check against an XSD. No entity is expanded and nothing is fetched."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+from jaxa_stac.errors import FormatError
+from jaxa_stac.formats import text
+
+if TYPE_CHECKING:
+    import xmlschema
+
+MAX_DEPTH = 64
+MAX_ELEMENTS = 500_000
+_DECLARED_ENCODING = re.compile(rb"<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]+)")
+_LEFT_TO_DETECTION = re.compile(r"utf.*|unicode|.*s(hift)?[_-]?jis|.*932|.*31j", re.I)
+
+
+@dataclass(frozen=True)
+class XmlTree:
+    root: Element
+    lines: Mapping[Element, int]
+
+    def location(self, element: Element) -> str:
+        """Such as `line 7, /Project/Images/Image[2]/FileName`."""
+        return f"line {self.lines[element]}, {self._paths[element]}"
+
+    @cached_property
+    def _paths(self) -> dict[Element, str]:
+        paths = {self.root: f"/{self.root.tag}"}
+        for parent in self.root.iter():
+            totals = Counter(child.tag for child in parent)
+            seen: Counter[str] = Counter()
+            for child in parent:
+                seen[child.tag] += 1
+                index = f"[{seen[child.tag]}]" if totals[child.tag] > 1 else ""
+                paths[child] = f"{paths[parent]}/{child.tag}{index}"
+        return paths
+
+
+@dataclass(frozen=True)
+class SchemaFault:
+    element: Element
+    message: str
+    expected: str | None = None
+    found: str | None = None
+
+
+def read_xml(data: bytes) -> XmlTree:
+    builder = TreeBuilder()
+    lines: dict[Element, int] = {}
+    parser = expat.ParserCreate(namespace_separator="}")
+    depth = 0
+
+    def refuse(cause: str) -> None:
+        raise FormatError(f"{cause} (line {parser.CurrentLineNumber})")
+
+    def start(name: str, attributes: dict[str, str]) -> None:
+        nonlocal depth
+        if (depth := depth + 1) > MAX_DEPTH or len(lines) == MAX_ELEMENTS:
+            refuse(f"has more than {MAX_ELEMENTS:,} elements, or nests them more than {MAX_DEPTH} deep")
+        element = builder.start(_qualified(name), {_qualified(key): value for key, value in attributes.items()})
+        lines[element] = parser.CurrentLineNumber
+
+    def end(name: str) -> None:
+        nonlocal depth
+        depth -= 1
+        builder.end(_qualified(name))
+
+    def doctype(name: str, system_id: str | None, public_id: str | None, has_subset: bool) -> None:
+        if system_id or has_subset:
+            refuse("has a DTD, which is refused: no entity is expanded and nothing is fetched")
+
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = builder.data, doctype
+    try:
+        parser.Parse(_decode(data), True)
+    except expat.ExpatError as error:
+        place = f"line {error.lineno}, column {error.offset + 1}"
+        cause = expat.ErrorString(error.code)
+        if depth and cause in (expat.errors.XML_ERROR_NO_ELEMENTS, expat.errors.XML_ERROR_UNCLOSED_TOKEN):
+            raise FormatError(f"is truncated: it ends at {place}, with elements still open") from error
+        raise FormatError(f"is not well-formed XML: {cause} at {place}") from error
+    return XmlTree(builder.close(), lines)
+
+
+def _qualified(name: str) -> str:
+    return f"{{{name}" if "}" in name else name
+
+
+def _decode(data: bytes) -> str:
+    """Editors change the encoding and leave the declaration, so that only names one that cannot be detected."""
+    declared = match[1].decode() if (match := _DECLARED_ENCODING.match(data)) else "utf-8"
+    if not _LEFT_TO_DETECTION.fullmatch(declared):
+        for encoding in (declared,) if data.isascii() else ("utf-8", declared):
+            with suppress(UnicodeError, LookupError):
+                return data.decode(encoding).encode().decode()  # expat takes no lone surrogate
+    return text.decode(data).content
+
+
+@cache
+def _schema(path: Path) -> xmlschema.XMLSchema:
+    import xmlschema
+
+    return xmlschema.XMLSchema(path.read_text(encoding="utf-8"), allow="none")
+
+
+def schema_faults(tree: XmlTree, xsd: Path) -> Iterator[SchemaFault]:
+    """At most one fault in each element's children, and one in its attributes or text."""
+    from xmlschema.validators.exceptions import XMLSchemaChildrenValidationError
+
+    seen = set()
+    for error in _schema(xsd).iter_errors(tree.root, use_location_hints=False):
+        element = error.elem if isinstance(error.elem, Element) else tree.root
+        in_children = isinstance(error, XMLSchemaChildrenValidationError)
+        if (element, in_children) not in seen:
+            seen.add((element, in_children))
+            yield _children_fault(element, error) if in_children else _value_fault(element, error)
+
+
+def _children_fault(parent: Element, error: Any) -> SchemaFault:
+    expected = " or ".join(each.name for each in error.expected or ()) or f"the end of {parent.tag}"
+    if error.index < len(parent):
+        child = parent[error.index]
+        return SchemaFault(child, f"{child.tag} is not allowed at this place in {parent.tag}.", expected, child.tag)
+    return SchemaFault(parent, f"{parent.tag} lacks a child.", expected, f"the end of {parent.tag}")
+
+
+def _value_fault(element: Element, error: Any) -> SchemaFault:
+    from xmlschema.validators import XsdFacet, XsdSimpleType
+
+    if not isinstance(error.validator, XsdFacet | XsdSimpleType) and not callable(error.validator):
+        return SchemaFault(element, f"{element.tag}: {(error.reason or error.message).rstrip('.')}.")
+    return SchemaFault(element, f"{element.tag} is not of its type: {error.reason}.", found=element.text or "nothing")

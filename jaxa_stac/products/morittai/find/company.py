@@ -1,0 +1,41 @@
+"""Which folders belong to a Morittai delivery, judged by the files that are certainly its own."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import islice
+from typing import Generic, TypeVar
+
+from jaxa_stac.products.morittai.find.paths import folders_up
+
+T = TypeVar("T")
+
+_LEVELS = 3
+"""A file's own folder and two above it, as in `delivery/stereo/terrain`."""
+
+
+class Company:
+    def __init__(self, stereo_folders: Iterable[str], analysis_folders: Iterable[str]) -> None:
+        halves = [set(stereo_folders), set(analysis_folders)]
+        whole = set.intersection(*({up for folder in half for up in folders_up(folder)} for half in halves))
+        self._roots: set[str] = set()
+        for folder in set.union(*halves):
+            for up in islice(folders_up(folder), _LEVELS):
+                self._roots.add(up)
+                if up in whole:  # it holds both halves of a delivery, so what is above it is something else
+                    break
+
+    def includes(self, folder: str) -> bool:
+        return not self._roots.isdisjoint(folders_up(folder))
+
+
+class Neighbours(Generic[T]):
+    """Things by folder, so that two deliveries checked in one run do not lend each other files."""
+
+    def __init__(self, things: Iterable[tuple[str, T]]) -> None:
+        self._below: dict[str, list[T]] = defaultdict(list)
+        for folder, thing in things:
+            for up in islice(folders_up(folder), _LEVELS):
+                self._below[up].append(thing)
+
+    def nearest(self, folder: str) -> list[T]:
+        return next((self._below[up] for up in folders_up(folder) if up in self._below), [])

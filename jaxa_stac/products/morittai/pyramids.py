@@ -1,0 +1,57 @@
+"""The pixels of each page of a TIFF, through GDAL."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxa_stac.errors import FormatError
+from jaxa_stac.products.common.rasters import Raster
+
+_SETTINGS = {
+    "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
+    "GDAL_CACHEMAX": 16 << 20,
+    # libjpeg only warns of a damaged tile, and paints it grey.
+    "GDAL_ERROR_ON_LIBJPEG_WARNING": "TRUE",
+}
+
+
+@contextmanager
+def _open_page(raster: Raster, number: int) -> Iterator[Any]:
+    import rasterio
+
+    path = raster.file.local_path()
+    try:
+        with rasterio.Env(**_SETTINGS), warnings.catch_warnings():
+            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+            with rasterio.open(f"GTIFF_DIR:{number + 1}:{path}", driver="GTiff") as dataset:
+                yield dataset
+    except rasterio.errors.RasterioError as error:
+        cause = str(error.__cause__ or error).replace(str(path), "the file").replace(path.name, "the file")
+        raise FormatError(f"has pixels on page {number} that cannot be decoded: {cause}") from error
+
+
+def decoding_fault(raster: Raster) -> str | None:
+    """Why some compressed tile cannot be decoded, if one cannot. Any bytes make an uncompressed tile."""
+    for number, page in enumerate(raster.tiff.pages):
+        if page.compression != "NONE":
+            try:
+                with _open_page(raster, number) as dataset:
+                    for _, window in dataset.block_windows(1):
+                        dataset.read(window=window)
+            except FormatError as error:
+                return str(error)
+    return None
+
+
+def thumbnail(raster: Raster, size: int) -> NDArray[np.uint8]:
+    """Rows × columns × the first three bands."""
+    step = -(-max(raster.shape) // size)
+    rows, columns = (-(-side // step) for side in raster.shape)
+    pages = raster.tiff.pages
+    number = max(at for at, page in enumerate(pages) if at == 0 or (page.width >= columns and page.bands >= 3))
+    with _open_page(raster, number) as dataset:
+        return np.moveaxis(dataset.read((1, 2, 3), out_shape=(3, rows, columns), out_dtype="uint8"), 0, -1)

@@ -1,0 +1,146 @@
+"""Files to facts."""
+
+from collections.abc import Callable
+from typing import Any
+
+from jaxa_stac.conformance.rules import Excused
+from jaxa_stac.delivery.file import File
+from jaxa_stac.errors import FormatError
+from jaxa_stac.formats.tiff import Tag
+from jaxa_stac.formats.values import parse_number
+from jaxa_stac.formats.world_file import parse_world_file
+from jaxa_stac.formats.xml_tree import schema_faults
+from jaxa_stac.products.common.rasters import QUICK, Raster, read_raster
+from jaxa_stac.products.family import ReadOptions
+from jaxa_stac.products.morittai import polygons
+from jaxa_stac.products.morittai.facts import PARTS, Reading
+from jaxa_stac.products.morittai.heights import read_terrain, scan_heights, scan_terrain
+from jaxa_stac.products.morittai.members import Member
+from jaxa_stac.products.morittai.project import read_project
+from jaxa_stac.products.morittai.pyramids import decoding_fault
+from jaxa_stac.products.morittai.spec import document as spec
+from jaxa_stac.products.morittai.spec.rasters import SHEET_NO_DATA, TERRAIN_BYTES
+from jaxa_stac.products.morittai.spec.zones import Zone, zone_of_epsg
+
+FILE_TITLES = {"image": "TIFF", "world": "world file", "shp": ".shp", "shx": ".shx", "dbf": ".dbf"}
+_ALL_PARTS = frozenset(part for parts in PARTS.values() for part in parts)
+_QUICK_RECORDS = Excused("--quick reads no records")
+
+
+class _Reader:
+    """Gathers each part's content, or else the reason why it has none."""
+
+    def __init__(self, member: Member, options: ReadOptions) -> None:
+        self.member, self.options = member, options
+        self.content: dict[str, Any] = {}
+        self.unavailable: dict[str, str] = {}
+        self.damage: dict[str, str] = {}
+        self.absent: list[str] = []
+
+    def file(self, role: str, parse: Callable[[File], Any]) -> None:
+        if role in self.member.files:
+            self.part(role, role, parse)
+        else:
+            reason = f"the {FILE_TITLES[role]} is missing"
+            self.unavailable[role] = Excused(reason) if self.options.partial else reason
+            self.absent.append(role)
+
+    def part(self, part: str, role: str, parse: Callable[[File], Any], *obstacles: str | None) -> None:
+        """Read a part from the file of that role, unless the file is unavailable or there is another obstacle."""
+        if reason := next(filter(None, (self.unavailable.get(role), *obstacles)), None):
+            self.unavailable[part] = reason
+            return
+        file = self.member.files[role]
+        try:
+            self.content[part] = parse(file)
+        except FormatError as error:
+            self.damage[role] = str(error)
+            self.unavailable[part] = f"{file.name} cannot be read"
+
+    def if_quick(self, reason: str = QUICK) -> str | None:
+        return reason if self.options.quick else None
+
+
+def read_member(member: Member, options: ReadOptions) -> Reading:
+    reader = _Reader(member, options)
+    steps = {spec.PROJECT: _read_project, spec.TERRAIN: _read_terrain, spec.POLYGONS: _read_polygons}
+    steps.get(member.kind, _read_image)(reader)
+    return Reading(
+        unavailable=reader.unavailable,
+        inapplicable=_ALL_PARTS.difference(PARTS[member.kind]),
+        document=spec.SPECIFICATION,
+        member=member,
+        partial=options.partial,
+        missing=() if options.partial else tuple(reader.absent),
+        damage=reader.damage,
+        content=reader.content,
+    )
+
+
+def _read_project(reader: _Reader) -> None:
+    from jaxa_stac.stac.schemas import FOLDER
+
+    reader.file("project", read_project)
+    if project := reader.content.get("project"):
+        reader.content["project.schema"] = list(schema_faults(project.tree, FOLDER / "pdsprj.xsd"))
+
+
+def _read_terrain(reader: _Reader) -> None:
+    reader.file("terrain", File.reject_impostor)
+    wrong_size = None if reader.member.files["terrain"].size == TERRAIN_BYTES else "the file has the wrong size"
+    reader.part("heights", "terrain", lambda file: scan_terrain(read_terrain(file)), wrong_size, reader.if_quick())
+
+
+def _read_image(reader: _Reader) -> None:
+    reader.file("image", _whole_raster)
+    raster: Raster = reader.content.get("image")  # type: ignore[assignment]  # used only if it could be read
+    if reader.member.kind != spec.PHOTO:
+        reader.file("world", lambda file: parse_world_file(file.read_text()))
+    if reader.member.kind == spec.ELEVATION:
+        other_type = (
+            None if raster and raster.data_type in ("int16", "uint16") else "the pixels are not 16-bit integers"
+        )
+        reader.part(
+            "heights", "image", lambda _: scan_heights(raster.blocks(), no_data(raster)), other_type, reader.if_quick()
+        )
+    else:
+        reader.part("image.pixels", "image", lambda _: decoding_fault(raster), reader.if_quick())
+
+
+def _whole_raster(file: File) -> Raster:
+    raster = read_raster(file)
+    if raster.segment_fault:
+        raise FormatError(f"is damaged: {raster.segment_fault}")
+    return raster
+
+
+def no_data(sheet: Raster) -> tuple[float, ...]:
+    stated = parse_number((sheet.page.text(Tag.GDAL_NODATA) or "").strip())
+    return SHEET_NO_DATA if stated is None else (*SHEET_NO_DATA, stated)
+
+
+def _read_polygons(reader: _Reader) -> None:
+    files, content = reader.member.files, reader.content
+    reader.file("shp", polygons.read_shp_header)
+    reader.file("shx", polygons.read_shx_count)
+    reader.file("dbf", polygons.read_dbf_header)
+    quick = reader.if_quick(_QUICK_RECORDS)
+    other_shapes = None if "shp" in content and content["shp"].is_polygon else "the shapes are not polygons"
+    no_index = reader.unavailable.get("shx")
+    reader.part("shp.records", "shp", lambda _: polygons.malformed_polygons(files), no_index, other_shapes, quick)
+    encoding = ("dbf" in content and polygons.species_encoding(content["dbf"])) or ""
+    no_field = None if encoding else "the table has no field 樹種"
+    reader.part("dbf.records", "dbf", lambda file: polygons.unlisted_species(file, encoding), no_field, quick)
+    for role, parse in (("prj", _zone_of_prj), ("cpg", lambda file: file.read_text().content.strip())):
+        if role in files:
+            reader.part(role, role, parse)
+            reader.damage.pop(role, None)  # the specification asks for neither
+
+
+def _zone_of_prj(file: File) -> Zone | None:
+    import pyproj
+
+    try:
+        return zone_of_epsg(pyproj.CRS.from_wkt(file.read_text().content).to_epsg())
+    except pyproj.exceptions.CRSError:
+        return None

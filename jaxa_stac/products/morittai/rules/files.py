@@ -1,0 +1,46 @@
+"""The files of a product, their names and their sizes."""
+
+from collections.abc import Iterator
+
+from jaxa_stac.conformance.rules import ERROR, Mismatch, RuleSet
+from jaxa_stac.products.morittai.facts import Reading
+from jaxa_stac.products.morittai.spec import document as doc
+from jaxa_stac.products.morittai.spec.mesh import POSSIBLE_CODES, Mesh
+from jaxa_stac.products.morittai.spec.rasters import TERRAIN_BYTES
+
+rules: RuleSet[Reading] = RuleSet()
+_EXTENSIONS = {"image": "tif", "world": "tfw"}
+
+
+@rules.rule("morittai.files.complete", ERROR, doc.INDEX, doc.ORTHOPHOTOS, doc.DTM, doc.DSM, doc.FOREST_TYPES)
+def all_files_are_there(reading: Reading) -> Iterator[Mismatch]:
+    """An index map or a sheet is a TIFF with a world file, and a shapefile has its .shp, .shx and .dbf."""
+    if names := [f"{reading.member.id}.{_EXTENSIONS.get(role, role)}" for role in reading.missing]:
+        message = f"Missing: {', '.join(names)}. Use --partial to accept a delivery with files missing."
+        yield Mismatch(names[0], message=message, count=len(names), clause=reading.clause)
+
+
+@rules.rule("morittai.files.readable", ERROR, *doc.CLAUSE_OF_KIND.values())
+def files_can_be_read(reading: Reading) -> Iterator[Mismatch]:
+    """Each file is whole, and is the XML, TIFF, world file or shapefile that its name says."""
+    for role, cause in reading.damage.items():
+        name = reading.files[role].name
+        yield Mismatch(name, message=f"{name} {cause}.", clause=reading.clause)
+
+
+@rules.rule("morittai.terrain.name", ERROR, doc.DAT, needs=("mesh",))
+def name_is_a_mesh(reading: Reading) -> Iterator[Mismatch]:
+    """A terrain file is named by the six-digit code of a second mesh of Japan."""
+    if Mesh.parse(reading.member.id) is None:
+        yield Mismatch(reading.name, "file name", POSSIBLE_CODES, reading.member.id)
+
+
+@rules.rule("morittai.terrain.size", ERROR, doc.DAT, doc.STEREO_TERRAIN, needs=("terrain",))
+def terrain_has_its_size(reading: Reading) -> Iterator[Mismatch]:
+    """A terrain file has exactly 1,687,500 bytes."""
+    size = reading.files["terrain"].size
+    if excess := size - TERRAIN_BYTES:
+        difference = f"{abs(excess):,} byte{'s' * (abs(excess) != 1)} too {'long' if excess > 0 else 'short'}"
+        cause = ": its heights may have four bytes each, not two" if size == 2 * TERRAIN_BYTES else ""
+        message = f"{reading.name} is {difference}{cause}."
+        yield Mismatch(reading.name, "file size", f"{TERRAIN_BYTES:,} bytes", f"{size:,} bytes", message)
