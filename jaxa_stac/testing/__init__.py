@@ -4,5 +4,6 @@ Each draws a small, printable recipe. Its `write(folder)` writes the product and
 """
 
 from jaxa_stac.testing.aw3d30 import aw3d30_tile_ids, aw3d30_tiles
+from jaxa_stac.testing.morittai import morittai_deliveries
 
-__all__ = ["aw3d30_tile_ids", "aw3d30_tiles"]
+__all__ = ["aw3d30_tile_ids", "aw3d30_tiles", "morittai_deliveries"]
