@@ -40,3 +40,15 @@ def parse_key_values(lines: Iterable[tuple[int, str]]) -> KeyValues:
         else:
             entries[key] = Entry(number, key, value)
     return KeyValues(entries, tuple(repeated), tuple(malformed))
+
+
+def parse_statements(text: str) -> KeyValues:
+    """`Key=Value;` statements, as the GPM toolkit writes them. One without its `;` is malformed, yet is read."""
+    statements, unterminated = [], []
+    for number, line in enumerate(text.split("\n"), 1):
+        *whole, rest = (part.strip() for part in line.split(";"))
+        statements += [(number, statement) for statement in (*whole, rest) if statement]
+        if rest:
+            unterminated.append((number, rest))
+    parsed = parse_key_values(statements)
+    return KeyValues(parsed.entries, parsed.repeated, tuple(sorted({*parsed.malformed, *unterminated})))

@@ -2,10 +2,11 @@
 
 import math
 import re
-from datetime import date, time
+from datetime import date, datetime, time
 
 _INTEGER = re.compile(r"[+-]?[0-9]{1,30}")
 _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
+_TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\dT([01]\d|2[0-3]):\d\d:\d\d\.\d{3}Z", re.ASCII)
 
 
 def parse_integer(text: str) -> int | None:
@@ -28,5 +29,13 @@ def parse_time(text: str) -> time | None:
     """A time of day written `HHMMSS`."""
     try:
         return time.fromisoformat(text) if re.fullmatch(r"([01][0-9]|2[0-3])[0-9]{4}", text) else None
+    except ValueError:
+        return None
+
+
+def parse_timestamp(text: str) -> datetime | None:
+    """An instant written `YYYY-MM-DDTHH:MM:SS.sssZ`."""
+    try:
+        return datetime.fromisoformat(text) if _TIMESTAMP.fullmatch(text) else None
     except ValueError:
         return None

@@ -1,16 +1,75 @@
-"""Reserved: this family recognises nothing yet."""
+"""GSMaP, the Global Satellite Mapping of Precipitation: hourly and monthly HDF5, and hourly text."""
 
-from types import SimpleNamespace
+from __future__ import annotations
 
-FAMILY = SimpleNamespace(
-    name="gsmap",
-    order=10,
-    kinds=(),
-    documents=(),
-    rules=(),
-    delivery_rules=(),
-    configure=dict,
-    generators=dict,
-    find=lambda *_: (),
-    archived_product=lambda _: None,
-)
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from jaxa_stac.conformance.report import Unrecognised
+from jaxa_stac.delivery.file import File
+from jaxa_stac.products.family import Coverage, Family, Product, ReadOptions
+from jaxa_stac.products.gsmap.facts import Granule
+from jaxa_stac.products.gsmap.names import parse_name
+from jaxa_stac.products.gsmap.reader import read_granule
+from jaxa_stac.products.gsmap.recognise import find_granules
+from jaxa_stac.products.gsmap.rules import RULES, series
+from jaxa_stac.products.gsmap.spec.documents import DOCUMENT
+from jaxa_stac.products.gsmap.spec.periods import Kind
+
+if TYPE_CHECKING:
+    import pystac
+
+    from jaxa_stac.stac.collections import CollectionText
+    from jaxa_stac.stac.layers import Layer, Picture
+
+
+class Gsmap(Family[Granule]):
+    name = "gsmap"
+    kinds = tuple(kind.value for kind in Kind)
+    documents = (DOCUMENT,)
+    rules = RULES
+    delivery_rules = series.rules
+    order = 10
+
+    def find(self, files: Sequence[File], options: ReadOptions) -> Iterable[Product | Unrecognised]:
+        return find_granules(files)
+
+    def archived_product(self, name: str) -> tuple[str, str] | None:
+        named = parse_name(name)
+        return (named.kind.value, named.id or name) if named else None
+
+    def read(self, product: Product, options: ReadOptions) -> Granule:
+        return read_granule(product, options)
+
+    def coverage(self, facts: Granule) -> Coverage:
+        period = facts.identity.period
+        return Coverage(facts.bbox, period.start, period.stop) if period else Coverage(facts.bbox)
+
+    def item(self, facts: Granule) -> pystac.Item:
+        from jaxa_stac.products.gsmap.stac import create_item
+
+        return create_item(facts)
+
+    def collection(self, kind: str) -> CollectionText:
+        from jaxa_stac.products.gsmap.collection import collection_text
+
+        return collection_text(Kind(kind))
+
+    def layers(self, facts: Granule) -> Sequence[Layer]:
+        from jaxa_stac.products.gsmap.render import layers
+
+        return layers(facts)
+
+    def preview(self, facts: Granule, size: int) -> Picture | None:
+        from jaxa_stac.products.gsmap.render import rain_map
+
+        return rain_map(facts, size)
+
+    def generators(self) -> Mapping[str, Callable[..., Path]]:
+        from jaxa_stac.products.gsmap.synth import generate_hourly, generate_monthly
+
+        return {Kind.HOURLY.value: generate_hourly, Kind.MONTHLY.value: generate_monthly}
+
+
+FAMILY = Gsmap()

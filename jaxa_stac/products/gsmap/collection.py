@@ -1,0 +1,57 @@
+"""What the two Collections say, and the assets that their Items have."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+from pystac import MediaType
+
+from jaxa_stac.products.gsmap.names import HDF5, TEXT
+from jaxa_stac.products.gsmap.spec.grid import BBOX
+from jaxa_stac.products.gsmap.spec.periods import Kind
+from jaxa_stac.stac.collections import JAXA_DATA_POLICY, CollectionText
+
+ASSETS: dict[str, dict[str, Any]] = {
+    HDF5: {"title": "All variables, as HDF5", "type": MediaType.HDF5.value, "roles": ["data"]},
+    TEXT: {"title": "The two rates, as text", "type": "text/csv", "roles": ["data"]},
+}
+DOIS = {
+    Kind.HOURLY: "10.57746/EO.01gs73bkt358gfpy92y2qns5e9",
+    Kind.MONTHLY: "10.57746/EO.01gs73bktym5xwr10j34rwqgj8",
+}
+_PAPER = {
+    "doi": "10.1007/978-3-030-24568-9_20",
+    "citation": (
+        "Kubota, T. et al. (2020). Global Satellite Mapping of Precipitation (GSMaP) Products in the GPM Era. "
+        "In Satellite Precipitation Measurement, Springer."
+    ),
+}
+_SUMMARISED = ("product_version", "processing_mode", "quality", "coverage", "max_precipitation", "satellites")
+
+
+def collection_text(kind: Kind) -> CollectionText:
+    unit = kind.interval.lower()
+    return CollectionText(
+        id=kind.value,
+        title=f"Global Satellite Mapping of Precipitation (GSMaP), {unit}ly",
+        description=(
+            f"The mean precipitation rate of each {unit} on a global grid of 0.1° cells, from microwave radiometers "
+            "and geostationary infrared imagers, with and without correction by rain gauges. Rates are in mm/hr, and "
+            "are not totals. A negative value is missing: -4 for sea ice, -8 for low temperature, and -9999.9 "
+            "for no observation. Before product version 05 there are rates only from 60° S to 60° N."
+        ),
+        keywords=("precipitation", "rain", "GSMaP", "GPM", "JAXA"),
+        providers=(
+            {
+                "name": "JAXA Earth Observation Research Center",
+                "roles": ["producer", "processor", "licensor"],
+                "url": "https://sharaku.eorc.jaxa.jp/GSMaP/",
+            },
+        ),
+        licence_url=JAXA_DATA_POLICY,
+        item_assets=ASSETS if kind is Kind.HOURLY else {HDF5: ASSETS[HDF5]},
+        summarised=(*(f"gsmap:{name}" for name in _SUMMARISED), "conformance:status"),
+        bbox=BBOX,
+        period=(datetime(1998, 1, 1, tzinfo=UTC), None),
+        fields={"sci:doi": DOIS[kind], "sci:publications": [_PAPER]},
+        links=({"rel": "cite-as", "href": f"https://doi.org/{DOIS[kind]}"},),
+    )
