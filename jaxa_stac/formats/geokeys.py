@@ -26,6 +26,21 @@ class GeoKey(IntEnum):
     GeogInvFlatteningGeoKey = 2059
     ProjectedCSTypeGeoKey = 3072
     PCSCitationGeoKey = 3073
+    ProjectionGeoKey = 3074
+    ProjCoordTransGeoKey = 3075
+    ProjLinearUnitsGeoKey = 3076
+    ProjStdParallel1GeoKey = 3078
+    ProjStdParallel2GeoKey = 3079
+    ProjNatOriginLongGeoKey = 3080
+    ProjNatOriginLatGeoKey = 3081
+    ProjFalseEastingGeoKey = 3082
+    ProjFalseNorthingGeoKey = 3083
+    ProjFalseOriginLongGeoKey = 3084
+    ProjFalseOriginLatGeoKey = 3085
+    ProjFalseOriginEastingGeoKey = 3086
+    ProjFalseOriginNorthingGeoKey = 3087
+    ProjScaleAtNatOriginGeoKey = 3092
+    ProjStraightVertPoleLongGeoKey = 3095
 
 
 def read_geokeys(page: Page) -> dict[int, Stored]:
@@ -56,11 +71,20 @@ def read_geokeys(page: Page) -> dict[int, Stored]:
 def read_transform(page: Page) -> Transform | None:
     """From the tie point and scale, else the matrix, as GDAL chooses. Pixels are taken as areas."""
     tie, scale = page.numbers(Tag.ModelTiepoint), page.numbers(Tag.ModelPixelScale)
+    if len(tie) < 6 or len(scale) < 2:
+        return read_matrix(page)
+    return _finite((scale[0], 0.0, tie[3] - tie[0] * scale[0], 0.0, -scale[1], tie[4] + tie[1] * scale[1]))
+
+
+def read_matrix(page: Page) -> Transform | None:
     matrix = page.numbers(Tag.ModelTransformation)
-    if len(tie) >= 6 and len(scale) >= 2:
-        transform = (scale[0], 0.0, tie[3] - tie[0] * scale[0], 0.0, -scale[1], tie[4] + tie[1] * scale[1])
-    elif len(matrix) == 16:
-        transform = (matrix[0], matrix[1], matrix[3], matrix[4], matrix[5], matrix[7])
-    else:
-        return None
+    return _finite((matrix[0], matrix[1], matrix[3], matrix[4], matrix[5], matrix[7])) if len(matrix) == 16 else None
+
+
+def apply_transform(transform: Transform, column: float, row: float) -> tuple[float, float]:
+    a, b, c, d, e, f = transform
+    return a * column + b * row + c, d * column + e * row + f
+
+
+def _finite(transform: Transform) -> Transform | None:
     return transform if all(map(math.isfinite, transform)) else None

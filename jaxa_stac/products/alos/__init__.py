@@ -1,16 +1,75 @@
-"""Reserved: this family recognises nothing yet."""
+"""ALOS scenes in GeoTIFF: PRISM and AVNIR-2 at level 1B2, and PALSAR at level 1.5."""
 
-from types import SimpleNamespace
+from __future__ import annotations
 
-FAMILY = SimpleNamespace(
-    name="alos",
-    order=0,
-    kinds=(),
-    documents=(),
-    rules=(),
-    delivery_rules=(),
-    configure=dict,
-    generators=dict,
-    find=lambda *_: (),
-    archived_product=lambda _: None,
-)
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from jaxa_stac.conformance.report import Unrecognised
+from jaxa_stac.delivery.file import File
+from jaxa_stac.products.alos import names, render
+from jaxa_stac.products.alos.facts import Scene
+from jaxa_stac.products.alos.grouping import find_scenes
+from jaxa_stac.products.alos.reader import read_scene
+from jaxa_stac.products.alos.rules import RULES
+from jaxa_stac.products.alos.settings import Calibration, read_calibration
+from jaxa_stac.products.alos.spec.documents import DOCUMENTS
+from jaxa_stac.products.alos.spec.sensors import SENSORS
+from jaxa_stac.products.family import Coverage, Family, Product, ReadOptions
+
+if TYPE_CHECKING:
+    import pystac
+
+    from jaxa_stac.stac.collections import CollectionText
+    from jaxa_stac.stac.layers import Layer, Picture
+
+
+class Alos(Family[Scene]):
+    name = "alos"
+    kinds = tuple(sensor.kind for sensor in SENSORS)
+    documents = DOCUMENTS
+    rules = RULES
+
+    def configure(self, table: Mapping[str, Any]) -> Calibration:
+        return read_calibration(table)
+
+    def find(self, files: Sequence[File], options: ReadOptions) -> Iterable[Product | Unrecognised]:
+        return find_scenes(files)
+
+    def archived_product(self, name: str) -> tuple[str, str] | None:
+        naming = names.mentioned(name)
+        return (naming.sensor.kind, str(naming)) if naming and not names.other_product(name) else None
+
+    def read(self, product: Product, options: ReadOptions) -> Scene:
+        return read_scene(product, options)
+
+    def coverage(self, facts: Scene) -> Coverage:
+        bbox = facts.footprint[0].bbox if facts.footprint else None
+        if not (acquisition := facts.acquisition):
+            return Coverage(bbox)
+        return Coverage(bbox, *(acquisition.period or (acquisition.centre, acquisition.centre)))
+
+    def item(self, facts: Scene) -> pystac.Item:
+        from jaxa_stac.products.alos.stac import create_item
+
+        return create_item(facts)
+
+    def collection(self, kind: str) -> CollectionText:
+        from jaxa_stac.products.alos.collection import collection_text
+
+        return collection_text(SENSORS[self.kinds.index(kind)])
+
+    def layers(self, facts: Scene) -> Sequence[Layer]:
+        return render.layers(facts)
+
+    def preview(self, facts: Scene, size: int) -> Picture | None:
+        return render.preview(facts, size)
+
+    def generators(self) -> Mapping[str, Callable[..., Path]]:
+        from jaxa_stac.products.alos.synth import GENERATORS
+
+        return GENERATORS
+
+
+FAMILY = Alos()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from jaxa_stac.conformance.documents import Clause
@@ -26,7 +26,11 @@ class Row:
 
     @property
     def location(self) -> str:
-        return f"{'tag' if isinstance(self.code, Tag) else 'GeoKey'} {self.code.value} {self.code.name}"
+        return location_of(self.code)
+
+
+def location_of(code: IntEnum) -> str:
+    return f"{'tag' if isinstance(code, Tag) else 'GeoKey'} {code.value} {code.name}"
 
 
 def show(value: TagValue) -> str:
@@ -39,6 +43,18 @@ def compare(rows: Iterable[Row], stored: Mapping[int, Stored], file: str, clause
         if difference := _difference(row, stored.get(row.code)):
             problem, expected, found = difference
             yield Mismatch(file, row.location, expected, found, f"{row.code.name} {problem}.", clause=clause)
+
+
+def fold_missing(mismatches: Iterable[Mismatch], noun: str) -> list[Mismatch]:
+    """Several missing `noun` have one cause, and so become one mismatch."""
+    found = list(mismatches)
+    absent = [each for each in found if each.found == "absent"]
+    if len(absent) < 2:
+        return found
+    places = ", ".join(str(each.location) for each in absent)
+    message = f"Several {noun} are missing, as when other software has rewritten a file."
+    folded = replace(absent[0], location=places, expected="present", message=message, count=len(absent))
+    return [folded, *(each for each in found if each not in absent)]
 
 
 def unlisted_geokeys(

@@ -1,0 +1,62 @@
+"""What the three Collections say, and the assets that their Items have."""
+
+from typing import Any
+
+from pystac import MediaType
+
+from jaxa_stac.products.alos.spec.orbit import MISSION
+from jaxa_stac.products.alos.spec.sensors import AVNIR2, PALSAR, PRISM, WAVELENGTHS, Sensor
+from jaxa_stac.stac.collections import JAXA_DATA_POLICY, CollectionText
+
+_TITLES = {"pan": "Panchromatic", "blue": "Blue", "green": "Green", "red": "Red", "nir": "Near infrared"}
+_DESCRIPTIONS = {
+    PRISM: (
+        "Panchromatic images at 2.5 m from PRISM on ALOS, 2006 to 2011, corrected and map-projected. "
+        "Each of the forward, nadir and backward views is a scene of its own."
+    ),
+    AVNIR2: (
+        "Blue, green, red and near-infrared images at 10 m from AVNIR-2 on ALOS, 2006 to 2011, "
+        "corrected and map-projected."
+    ),
+    PALSAR: (
+        "L-band radar amplitude images from PALSAR on ALOS, 2006 to 2011, multi-looked and map-projected, in one, "
+        "two or four polarisations. Backscatter in dB is 10 log10 of the mean of DN², plus `alos:calibration_factor`."
+    ),
+}
+_KEYWORDS = {PRISM: ("panchromatic", "stereo"), AVNIR2: ("multispectral",), PALSAR: ("SAR", "L-band")}
+_SUMMARISED = {
+    PRISM: ("eo:cloud_cover", "alos:view"),
+    AVNIR2: ("eo:cloud_cover",),
+    PALSAR: ("sar:instrument_mode", "sar:polarizations"),
+}
+
+
+def asset_definition(sensor: Sensor, part: str) -> dict[str, Any]:
+    if part == "summary":
+        return {"title": "Summary", "type": MediaType.TEXT.value, "roles": ["metadata"]}
+    raster = {"type": MediaType.GEOTIFF.value, "roles": ["data"]}
+    if sensor is PALSAR:
+        return {"title": f"{part.upper()} amplitude", **raster, "sar:polarizations": [part.upper()]}
+    low, high = WAVELENGTHS[part]
+    band = {
+        "name": part,
+        "common_name": part,
+        "center_wavelength": round((low + high) / 2, 3),
+        "full_width_half_max": round(high - low, 3),
+    }
+    return {"title": _TITLES[part], **raster, "eo:bands": [band]}
+
+
+def collection_text(sensor: Sensor) -> CollectionText:
+    return CollectionText(
+        id=sensor.kind,
+        title=f"ALOS {sensor.name} level {sensor.level}",
+        description=_DESCRIPTIONS[sensor],
+        keywords=("ALOS", sensor.name, *_KEYWORDS[sensor], "JAXA"),
+        providers=({"name": "JAXA", "roles": ["producer", "processor", "licensor"], "url": "https://global.jaxa.jp/"},),
+        licence_url=JAXA_DATA_POLICY,
+        item_assets={part: asset_definition(sensor, part) for part in (*sensor.bands.values(), "summary")},
+        summarised=("platform", "instruments", "gsd", "sat:orbit_state", *_SUMMARISED[sensor], "conformance:status"),
+        bbox=(-180.0, -90.0, 180.0, 90.0),
+        period=MISSION,
+    )

@@ -1,0 +1,77 @@
+"""A scene's rasters for conversion, and its preview."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxa_stac.products.alos.facts import Scene
+from jaxa_stac.products.alos.spec.sensors import FILL, PALSAR
+from jaxa_stac.stac.layers import Layer, Picture
+
+_TRUE_COLOUR = ("red", "green", "blue")
+_PERCENTILES = (1, 99)
+_LIKE_POLARISED_DB, _CROSS_POLARISED_DB = (-25.0, 0.0), (-32.0, -7.0)
+"""Black and white. They are fixed, so that the previews of two scenes can be compared."""
+
+Channel = NDArray[np.float64]
+"""NaN where there is only fill."""
+
+
+def layers(scene: Scene) -> list[Layer]:
+    grids = {band: scene.georeferences[band].grid for band in scene.pixels if scene.rasters[band].page.bands == 1}
+    return [
+        Layer(
+            key=band,
+            crs=grid.crs.code or grid.crs.wkt,
+            transform=grid.transform,
+            width=grid.width,
+            height=grid.height,
+            data_type=scene.rasters[band].data_type,
+            nodata=FILL,
+            resampling="average",
+            blocks=scene.rasters[band].blocks,
+        )
+        for band, grid in grids.items()
+        if grid.is_placed and grid.crs and grid.transform
+    ]
+
+
+def preview(scene: Scene, size: int) -> Picture | None:
+    """True colour if it has the three bands, backscatter in dB for PALSAR, else stretched grey. Fill is clear."""
+    shown = [band for band, pixels in scene.pixels.items() if pixels.statistics.valid]
+    if not shown:
+        return None
+    band = next((each for each in ("hh", "vv") if each in shown), shown[0])
+    if scene.sensor is PALSAR:
+        channels = [_backscatter(scene, band, size)] * 3
+    else:
+        has_colour = set(_TRUE_COLOUR) <= set(shown) and len({scene.rasters[each].shape for each in _TRUE_COLOUR}) == 1
+        bands = _TRUE_COLOUR if has_colour else (band,) * 3
+        channels = [_stretch(_shrink(scene.pixels[each].sample.astype(np.float32), size)) for each in bands]
+    colours = np.dstack(channels)
+    alpha = np.isfinite(colours).all(axis=2)
+    return np.rint(255 * np.dstack([np.nan_to_num(colours).clip(0, 1), alpha])).astype(np.uint8)
+
+
+def _backscatter(scene: Scene, band: str, size: int) -> Channel:
+    power = _shrink(np.square(scene.pixels[band].sample, dtype=np.float64), size)
+    black, white = _LIKE_POLARISED_DB if band[0] == band[1] else _CROSS_POLARISED_DB
+    return (10 * np.log10(power) + scene.calibration.factor - black) / (white - black)
+
+
+def _stretch(values: Channel) -> Channel:
+    if np.isnan(values).all():
+        return values
+    black, white = np.nanpercentile(values, _PERCENTILES).tolist()
+    return (values - float(black)) / float(white - black) if white > black else values * 0 + 0.5
+
+
+def _shrink(values: NDArray[np.floating], size: int) -> Channel:
+    """The mean of the imaged pixels in each cell of a grid of at most `size` a side."""
+    scale = max(1.0, max(values.shape) / size)
+    rows, columns = (np.linspace(0, n, max(1, round(n / scale)), endpoint=False).astype(int) for n in values.shape)
+    imaged = np.isfinite(values) & (values != FILL)
+    sums, counts = (
+        np.add.reduceat(np.add.reduceat(each, rows, 0, np.float64), columns, 1)
+        for each in (np.where(imaged, values, 0), imaged)
+    )
+    return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)
