@@ -38,8 +38,8 @@ class Alos(Family[Scene]):
         return find_scenes(files)
 
     def archived_product(self, name: str) -> tuple[str, str] | None:
-        naming = names.mentioned(name)
-        return (naming.sensor.kind, str(naming)) if naming and not names.other_product(name) else None
+        naming = names.archive_owner(name)
+        return (naming.sensor.kind, str(naming)) if naming else None
 
     def read(self, product: Product, options: ReadOptions) -> Scene:
         return read_scene(product, options)

@@ -4,6 +4,7 @@ from typing import Any
 
 from pystac import MediaType
 
+from jaxa_stac.products.alos.names import Naming
 from jaxa_stac.products.alos.spec.orbit import MISSION
 from jaxa_stac.products.alos.spec.sensors import AVNIR2, PALSAR, PRISM, WAVELENGTHS, Sensor
 from jaxa_stac.stac.collections import JAXA_DATA_POLICY, CollectionText
@@ -59,4 +60,13 @@ def collection_text(sensor: Sensor) -> CollectionText:
         summarised=("platform", "instruments", "gsd", "sat:orbit_state", *_SUMMARISED[sensor], "conformance:status"),
         bbox=(-180.0, -90.0, 180.0, 90.0),
         period=MISSION,
+        shelf=_shelf,
     )
+
+
+def _shelf(item_id: str) -> tuple[str, ...]:
+    """By path, then by orbit: one pass has a few hundred scenes at most."""
+    if not (naming := Naming.parse(item_id)):
+        raise ValueError(f"{item_id} is not the id of an ALOS scene")
+    position = naming.position
+    return (f"path-{position.path:03}", f"orbit-{position.orbit:05}") if position else ()

@@ -13,6 +13,7 @@ _IDS = rf"(?P<scene>{_SCENE})[-_](?P<product>[A-Z0-9._]{{5,9}})"
 _FLAGS = re.IGNORECASE | re.ASCII
 _IMAGE = re.compile(rf"IMG-(?:(?P<label>[A-Z0-9]{{1,3}})-)?{_IDS}(?P<suffix>\.tiff?)?", _FLAGS)
 _NAMED_SUMMARY = re.compile(rf"{_IDS}\.txt", _FLAGS)
+_ARCHIVE = re.compile(rf"{_IDS}\.(zip|tar|tar\.gz|tgz)", _FLAGS)
 _ANY_SUMMARY = re.compile(r"(.*[-_. ])?(summary([-_. (0-9].*)?\.txt|workreport([-_. (0-9].*)?)", _FLAGS)
 _MENTION = re.compile(rf"(?P<scene>{_SCENE})[-_](?P<product>[A-Z](?:[0-9][.AB][0-9_]|ORI)[A-Z_]{{0,4}})", _FLAGS)
 _LATER_SATELLITE = re.compile(r"ALOS([24])[0-9]{6}", _FLAGS)
@@ -96,6 +97,11 @@ def listed_bands(names: list[str], naming: Naming) -> list[str]:
 def summary_owner(name: str) -> Naming | None:
     """The product that a file called `<scene>-<product>.txt` is the summary of."""
     return _naming(_NAMED_SUMMARY.fullmatch(name))
+
+
+def archive_owner(name: str) -> Naming | None:
+    naming = _naming(_ARCHIVE.fullmatch(name))
+    return naming if naming and naming.letters and naming.level == naming.sensor.level else None
 
 
 def is_summary(name: str) -> bool:

@@ -23,6 +23,9 @@ class Pixels:
     sample: NDArray[Any]
     """Evenly spaced pixels."""
 
+    def is_like(self, other: "Pixels") -> bool:
+        return self.statistics == other.statistics and np.array_equal(self.sample, other.sample)
+
 
 def scan_pixels(raster: Raster) -> Pixels:
     """Raises a FormatError if they cannot be read to their end."""

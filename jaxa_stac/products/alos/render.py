@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxa_stac.products.alos.facts import Scene
+from jaxa_stac.products.alos.grid import Grid
 from jaxa_stac.products.alos.spec.sensors import FILL, PALSAR
 from jaxa_stac.stac.layers import Layer, Picture
 
@@ -49,7 +50,31 @@ def preview(scene: Scene, size: int) -> Picture | None:
         channels = [_stretch(_shrink(scene.pixels[each].sample.astype(np.float32), size)) for each in bands]
     colours = np.dstack(channels)
     alpha = np.isfinite(colours).all(axis=2)
-    return np.rint(255 * np.dstack([np.nan_to_num(colours).clip(0, 1), alpha])).astype(np.uint8)
+    picture = np.rint(255 * np.dstack([np.nan_to_num(colours).clip(0, 1), alpha])).astype(np.uint8)
+    return _upright(picture, scene.georeferences[band].grid, size)
+
+
+def _upright(picture: Picture, grid: Grid, size: int) -> Picture:
+    """Turned as the raster lies on its map."""
+    if not grid.is_placed or not grid.transform:
+        return picture
+    a, b, _, d, e, _ = grid.transform
+    if b == d == 0 and a > 0 > e:
+        return picture
+    height, width = picture.shape[:2]
+    to_map = np.array([[a, b], [-d, -e]]) * (grid.width / width, grid.height / height)
+    corners = to_map @ np.array([[0, width, width, 0], [0, 0, height, height]])
+    origin, extent = corners.min(axis=1), np.ptp(corners, axis=1)
+    step = max(extent.max() / size, np.hypot(*to_map).min())
+    x, y = (
+        start + step * (np.arange(max(1, round(length / step))) + 0.5)
+        for start, length in zip(origin, extent, strict=True)
+    )
+    columns, rows = np.floor(np.tensordot(np.linalg.inv(to_map), np.meshgrid(x, y), 1)).astype(int)
+    inside = (columns >= 0) & (columns < width) & (rows >= 0) & (rows < height)
+    turned = np.zeros((*inside.shape, 4), np.uint8)
+    turned[inside] = picture[rows[inside], columns[inside]]
+    return turned
 
 
 def _backscatter(scene: Scene, band: str, size: int) -> Channel:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from jaxa_stac.conformance.rules import ERROR, CannotCheck, Mismatch, RuleSet
+from jaxa_stac.conformance.rules import ERROR, CannotCheck, Excused, Mismatch, RuleSet
 from jaxa_stac.products.alos.facts import Scene
 from jaxa_stac.products.alos.spec import summary as keys
 from jaxa_stac.products.alos.spec.documents import SUMMARY
@@ -53,7 +53,7 @@ def corners_are_the_rasters(scene: Scene) -> Iterator[Mismatch]:
     summary, grid = scene.summary, scene.grid
     require_comparable(scene)
     if not (misses := grid.misses(summary)):
-        raise CannotCheck("the summary gives no corner of the frame")
+        raise CannotCheck(Excused("the summary gives no corner of the frame"))
     if wrong := [place for place, metres in misses.items() if not metres <= grid.tolerance]:
         worst = max(wrong, key=misses.__getitem__)
         across, down = keys.PLACES[worst]
@@ -90,6 +90,8 @@ def swath_is_in_the_raster(scene: Scene) -> Iterator[Mismatch]:
 
 def require_comparable(scene: Scene) -> None:
     if not scene.is_placed:
+        if not scene.has("grid"):
+            raise CannotCheck(scene.unavailable["grid"])
         raise CannotCheck("no raster has a usable transformation and CRS")
     if any(any(check(scene)) for check in (size_is_the_rasters, zone_is_the_rasters, spacing_is_the_rasters)):
         raise CannotCheck("the summary and the raster differ in size, zone or spacing")

@@ -26,11 +26,11 @@ def bands_show_something(scene: Scene) -> Iterator[Mismatch]:
 @rules.rule("alos.pixels.distinct", WARNING, *FILES, needs=("pixels",))
 def bands_are_not_copies(scene: Scene) -> Iterator[Mismatch]:
     """No band is a copy of another."""
-    names: dict[str, str] = {}
     for band, pixels in scene.pixels.items():
-        file = scene.files[band]
-        if pixels.statistics.valid and (first := names.setdefault(file.sha256(), file.name)) != file.name:
-            yield Mismatch(file.name, message=f"{file.name} has the very bytes of {first}.")
+        first = next((other for other, theirs in scene.pixels.items() if pixels.is_like(theirs)), band)
+        if first != band and pixels.statistics.minimum < pixels.statistics.maximum:
+            name = scene.rasters[band].name
+            yield Mismatch(name, message=f"{name} has the pixels of {scene.rasters[first].name}.")
 
 
 @rules.rule("alos.pixels.swath", WARNING, *SUMMARY, needs=("pixels", "own_summary"))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-from jaxa_stac.conformance.rules import ERROR, INFO, WARNING, CannotCheck, Mismatch, RuleSet
+from jaxa_stac.conformance.rules import ERROR, INFO, WARNING, CannotCheck, Excused, Mismatch, RuleSet
 from jaxa_stac.products.alos.facts import Scene
 from jaxa_stac.products.alos.names import listed_bands
 from jaxa_stac.products.alos.spec import summary as keys
@@ -76,7 +76,7 @@ def summary_lists_the_rasters(scene: Scene) -> Iterator[Mismatch]:
     """The summary's list of files has the scene's bands and no others, under their GeoTIFF or their CEOS names."""
     summary = scene.summary
     if not summary.file_names:
-        raise CannotCheck("the summary lists no files")
+        raise CannotCheck(Excused("the summary lists no files"))
     if set(listed_bands(summary.file_names, scene.naming)) != set(scene.bands):
         expected = ", ".join(map(scene.naming.file_name, scene.bands))
         found = ", ".join(name for name in summary.file_names if name.upper().startswith("IMG")) or "no raster"

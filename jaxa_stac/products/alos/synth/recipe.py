@@ -117,7 +117,7 @@ class SyntheticScene:
         nearest, furthest = LATITUDES[self.projection]
         if not nearest <= abs(self.latitude) <= furthest or not abs(self.longitude) <= 180:
             raise ValueError(
-                f"{self.projection} needs a latitude {nearest}° to {furthest}° from the equator, and a longitude within ±180°"
+                f"{self.projection} needs a latitude from ±{nearest}° to ±{furthest}°, and a longitude within ±180°"
             )
         spacing = self._sensor.spacing if self.spacing is None else self.spacing
         if min(self.width, self.height) < 8 or not 1 <= spacing <= _LONGEST_SIDE / max(self.width, self.height):
