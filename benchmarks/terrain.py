@@ -2,6 +2,8 @@
 
 import io
 import zipfile
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 from unittest import mock
@@ -25,15 +27,19 @@ _LAND = np.s_[:600, :900]
 
 def write_tile(parent: Path, terrain: Terrain) -> Path:
     """`coast` is the real tile, four fifths sea. `land` mirrors its mountains until they fill the tile."""
+    return write_tiles(parent, terrain, [TILE])[0]
+
+
+def write_tiles(parent: Path, terrain: Terrain, ids: Iterable[str]) -> list[Path]:
+    """The same terrain under each id."""
     with zipfile.ZipFile(real_data(f"aw3d30/{TILE}.zip")) as archive:
         heights = tifffile.imread(io.BytesIO(archive.read(f"{TILE}/ALPSMLC30_{TILE}_DSM.tif")))
     if terrain == "land":
         land = heights[_LAND]
         heights = np.pad(land, [(0, 3600 - side) for side in land.shape], "symmetric")
+    scenes = real_data(_SCENE_LIST).read_text().splitlines()
     with mock.patch.object(draft, "invent_rasters", return_value=_rasters(heights)):
-        tile = SyntheticTile(TILE).draft()
-    tile.scenes = real_data(_SCENE_LIST).read_text().splitlines()
-    return tile.write(parent)
+        return [replace(SyntheticTile(each).draft(), scenes=scenes).write(parent) for each in ids]
 
 
 def _rasters(heights: NDArray[np.int16]) -> dict[str, NDArray[Any]]:
