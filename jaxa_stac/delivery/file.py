@@ -206,9 +206,7 @@ class File:
         if self._on_disk() or not (self.url or self.entry):
             return whole()
         if not self.entry:
-            return lambda offset, length: (
-                self._fetch(offset, length) if not self._on_disk() else whole()(offset, length)
-            )
+            return self._fetch
         if self.entry.method == 0:
             return self._stored(cleanup)
         return streams.Skimmer(self._content(cleanup), whole)
@@ -217,10 +215,11 @@ class File:
         assert self.url
         scratch = current_scratch()
         try:
-            data = remote.fetch(self.url, offset, max(0, min(length, self.size - offset)))
-            if data is not None:
-                return data
-            scratch.unpacked[self] = remote.download(self.url, self.size)
+            if self not in scratch.unpacked:
+                data = remote.fetch(self.url, offset, max(0, min(length, self.size - offset)))
+                if data is not None:
+                    return data
+                scratch.unpacked[self] = remote.download(self.url, self.size)
         except OSError as error:
             scratch.troubles[self.path] = error
             raise

@@ -1,25 +1,40 @@
 """A TIFF's tags and GeoKeys as they are stored. GDAL would normalise what the rules must see."""
 
-import logging
 import struct
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
 from typing import Any, BinaryIO
 
 import numpy as np
-import tifffile
 from numpy.typing import NDArray
 
 from jaxa_stac.errors import FormatError
-
-# Whatever tifffile would log about a damaged file is reported as a finding instead.
-logging.getLogger("tifffile").addHandler(logging.NullHandler())
+from jaxa_stac.formats import sniff
 
 MAX_PAGES = 64
 _SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _SAMPLE_KINDS = {1: "u", 2: "i", 3: "f"}
+_MOST_TAG_BYTES = 16 << 20
+_TYPES = {  # name, numpy's type, and the numbers in one value
+    1: ("BYTE", "u1", 1),
+    2: ("ASCII", "u1", 1),
+    3: ("SHORT", "u2", 1),
+    4: ("LONG", "u4", 1),
+    5: ("RATIONAL", "u4", 2),
+    6: ("SBYTE", "i1", 1),
+    7: ("UNDEFINED", "u1", 1),
+    8: ("SSHORT", "i2", 1),
+    9: ("SLONG", "i4", 1),
+    10: ("SRATIONAL", "i4", 2),
+    11: ("FLOAT", "f4", 1),
+    12: ("DOUBLE", "f8", 1),
+    13: ("IFD", "u4", 1),
+    16: ("LONG8", "u8", 1),
+    17: ("SLONG8", "i8", 1),
+    18: ("IFD8", "u8", 1),
+}
 
 TagValue = str | tuple[Any, ...]
 
@@ -73,7 +88,7 @@ class Stored:
 
     @property
     def type_name(self) -> str:
-        return tifffile.DATATYPE(self.type).name
+        return _TYPES[self.type][0]
 
 
 @dataclass(frozen=True)
@@ -82,6 +97,8 @@ class Page:
     byte_order: str
     structure: tuple[tuple[int, int], ...]
     """Offset and length of the directory and of each value stored outside it."""
+    arrays: Mapping[int, NDArray[Any]] = field(compare=False, repr=False)
+    """The numeric tags again, for those with a value for each strip."""
 
     def numbers(self, code: int) -> tuple[Any, ...]:
         tag = self.tags.get(code)
@@ -95,11 +112,11 @@ class Page:
         tag = self.tags.get(code)
         return tag.value if tag and isinstance(tag.value, str) else None
 
-    @property
+    @cached_property
     def width(self) -> int:
         return self.integer(Tag.ImageWidth)
 
-    @property
+    @cached_property
     def height(self) -> int:
         return self.integer(Tag.ImageLength)
 
@@ -111,10 +128,13 @@ class Page:
     def bits(self) -> int:
         return self.integer(Tag.BitsPerSample, 1)
 
-    @property
+    @cached_property
     def compression(self) -> str:
         """`NONE`, `LZW`, `JPEG` and so on."""
-        code = self.integer(Tag.Compression, 1)
+        if (code := self.integer(Tag.Compression, 1)) == 1:
+            return "NONE"
+        import tifffile
+
         return next((each.name for each in tifffile.COMPRESSION if each == code), f"method {code}")
 
     @property
@@ -125,7 +145,7 @@ class Page:
     def rows_per_strip(self) -> int:
         return min(self.integer(Tag.RowsPerStrip) or self.height, self.height)
 
-    @property
+    @cached_property
     def dtype(self) -> np.dtype[Any] | None:
         """The sample type in the file's byte order, or None where numpy has no such type."""
         kind = _SAMPLE_KINDS.get(self.integer(Tag.SampleFormat, 1))
@@ -137,13 +157,16 @@ class Page:
     def segments(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """Offsets and byte counts of the strips or tiles."""
         codes = (Tag.TileOffsets, Tag.TileByteCounts) if self.is_tiled else (Tag.StripOffsets, Tag.StripByteCounts)
-        offsets, counts = (np.array(self.numbers(code), dtype=np.float64) for code in codes)
+        offsets, counts = (_positions(self.arrays.get(code, np.empty(0))) for code in codes)
+        return offsets, counts
+
+
+def _positions(numbers: NDArray[Any]) -> NDArray[np.int64]:
+    if numbers.dtype.kind != "u" or numbers.itemsize == 8:
         # Through floats, so that a corrupt tag of any type gives a wrong number and not an overflow.
-        return _clipped(offsets), _clipped(counts)
-
-
-def _clipped(numbers: NDArray[np.float64]) -> NDArray[np.int64]:
-    return np.clip(np.nan_to_num(numbers), 0, 2**53).astype(np.int64)
+        with np.errstate(invalid="ignore"):
+            numbers = np.clip(np.nan_to_num(numbers.astype(np.float64)), 0, 2**53)
+    return numbers.astype(np.int64)
 
 
 @dataclass(frozen=True)
@@ -164,72 +187,78 @@ def is_tiff(head: bytes) -> bool:
 
 
 def read_tiff(stream: BinaryIO, size: int) -> Tiff:
-    """Read every directory, and no pixels."""
-    head = stream.read(512)
+    """Read every directory, and no pixels. A tag or a page that is cut off is an error; libraries skip it."""
+    head = stream.read(sniff.HEAD_BYTES)
     if not is_tiff(head):
-        raise FormatError(f"is not a TIFF: it begins with {head[:8]!r}")
-    order = "<" if head[:2] == b"II" else ">"
+        raise FormatError(sniff.impostor(head) or f"is not a TIFF: it is {sniff.describe(head)}")
     is_big = b"+" in head[2:4]
-    pointer, pointer_at = (f"{order}Q", 8) if is_big else (f"{order}I", 4)
-    if size < 2 * pointer_at:
+    reader = _Directories(stream, size, "<" if head[:2] == b"II" else ">", is_big=is_big)
+    pointer = reader.pointer
+    if size < 2 * pointer.size:
         raise FormatError(f"is truncated: it ends after {size} bytes, inside the TIFF header")
-    (offset,) = struct.unpack_from(pointer, head, pointer_at)
-    _require_within(size, offset + 2, "TIFF directory")
-    stream.seek(0)
-    try:
-        pages = _read_pages(stream, size, offset, tifffile.TIFF.BIG_LE if is_big else tifffile.TIFF.CLASSIC_LE, order)
-    except (FormatError, OSError):
-        raise
-    except Exception as error:  # tifffile meets corrupt tags with whatever exception they happen to cause
-        raise FormatError(f"has a corrupt TIFF directory: {error}") from error
-    if not pages or pages[0].width <= 0 or pages[0].height <= 0:
-        raise FormatError("has a TIFF directory that gives no image size")
-    is_cog = b"LAYOUT=IFDS_BEFORE_DATA" in head and b"KNOWN_INCOMPATIBLE_EDITION=NO" in head
-    return Tiff(pages, size, is_big, is_cog)
-
-
-def _read_pages(stream: BinaryIO, size: int, offset: int, layout: tifffile.TiffFormat, order: str) -> tuple[Page, ...]:
-    # tifffile's own page loop skips a tag or a page that is cut off. Here that must be an error.
-    byte_order: Any = "little" if order == "<" else "big"
+    (offset,) = pointer.unpack_from(head, pointer.size)
     pages: list[Page] = []
-    parser = None
     while offset:
         if len(pages) == MAX_PAGES:
             raise FormatError(f"has more than {MAX_PAGES} TIFF directories, or they form a loop")
-        _require_within(size, offset + layout.tagnosize, "TIFF directory")
-        stream.seek(offset)
-        length = int.from_bytes(stream.read(layout.tagnosize), byte_order) * layout.tagsize
-        first = offset + layout.tagnosize
-        _require_within(size, first + length + layout.offsetsize, "TIFF directory")
-        entries = stream.read(length)
-        following = int.from_bytes(stream.read(layout.offsetsize), byte_order)
-        parser = parser or tifffile.TiffFile(stream, offset=0, name="image.tif", _useframes=False)
-        tags = {}
-        structure = [(offset, layout.tagnosize + length + layout.offsetsize)]
-        for at in range(0, length, layout.tagsize):
-            entry = entries[at : at + layout.tagsize]
-            tag = tifffile.TiffTag.fromfile(parser, offset=first + at, header=entry, validate=False)
-            if tag.valuebytecount > layout.offsetsize:
-                _require_within(size, tag.valueoffset + tag.valuebytecount, f"tag {tag.code}")
-                structure.append((tag.valueoffset, tag.valuebytecount))
-            tags[tag.code] = Stored(int(tag.dtype), tag.count, _plain(tag.value))
-        pages.append(Page(tags, order, tuple(structure)))
-        offset = following
-    return tuple(pages)
+        page, offset = reader.page(offset)
+        pages.append(page)
+    if not pages or pages[0].width <= 0 or pages[0].height <= 0:
+        raise FormatError("has a TIFF directory that gives no image size")
+    is_cog = b"LAYOUT=IFDS_BEFORE_DATA" in head and b"KNOWN_INCOMPATIBLE_EDITION=NO" in head
+    return Tiff(tuple(pages), size, is_big, is_cog)
 
 
-def _require_within(size: int, end: int, what: str) -> None:
-    if end > size:
-        raise FormatError(f"is truncated: it ends at byte {size:,}, but its {what} reaches byte {end:,}")
+class _Directories:
+    def __init__(self, stream: BinaryIO, size: int, order: str, *, is_big: bool) -> None:
+        self._stream, self._size, self._order = stream, size, order
+        self.pointer = struct.Struct(order + ("Q" if is_big else "I"))
+        self._count = struct.Struct(order + ("Q" if is_big else "H"))
+        self._entry = struct.Struct(order + ("HHQ8s" if is_big else "HHI4s"))
+        self._allowance = _MOST_TAG_BYTES
+
+    def page(self, offset: int) -> tuple[Page, int]:
+        """With the offset of the next one."""
+        (count,) = self._count.unpack(self._read(offset, self._count.size, "TIFF directory"))
+        length = count * self._entry.size
+        entries = self._read(offset + self._count.size, length + self.pointer.size, "TIFF directory")
+        structure = [(offset, self._count.size + len(entries))]
+        tags: dict[int, Stored] = {}
+        arrays = {}
+        for code, kind, count, data in self._entry.iter_unpack(entries[:length]):
+            if kind not in _TYPES:
+                raise FormatError(f"has a corrupt TIFF directory: tag {code} has the unknown type {kind}")
+            _, letter, parts = _TYPES[kind]
+            dtype = np.dtype(self._order + letter)
+            if (value_bytes := count * parts * dtype.itemsize) > len(data):
+                (at,) = self.pointer.unpack(data)
+                if at < 2 * self.pointer.size:
+                    raise FormatError(f"has a corrupt TIFF directory: tag {code} points into the header")
+                data = self._read(at, value_bytes, f"tag {code}")
+                structure.append((at, value_bytes))
+            if code in tags:  # GDAL too takes the first
+                continue
+            if kind == TagType.ASCII:
+                tags[code] = Stored(kind, count, _text(code, data[:count]))
+            else:
+                arrays[code] = np.frombuffer(data, dtype, count * parts)
+                tags[code] = Stored(kind, count, tuple(arrays[code].tolist()))
+        (following,) = self.pointer.unpack_from(entries, length)
+        return Page(tags, self._order, tuple(structure), arrays), following
+
+    def _read(self, offset: int, length: int, what: str) -> bytes:
+        if (end := offset + length) > self._size:
+            raise FormatError(f"is truncated: it ends at byte {self._size:,}, but its {what} reaches byte {end:,}")
+        self._allowance -= length
+        if self._allowance < 0:
+            raise FormatError(f"has a corrupt TIFF directory: its tags claim more than {_MOST_TAG_BYTES:,} bytes")
+        self._stream.seek(offset)
+        if len(data := self._stream.read(length)) < length:
+            raise FormatError(f"is truncated: it ends inside its {what}")
+        return data
 
 
-def _plain(value: Any) -> TagValue:
-    if isinstance(value, str):
-        return value
-    if isinstance(value, np.ndarray):
-        return tuple(value.ravel().tolist())
-    if isinstance(value, tuple | bytes):
-        return tuple(value)
-    if isinstance(value, int):
-        return (int(value),)
-    return (value,) if isinstance(value, float) else ()
+def _text(code: int, data: bytes) -> str:
+    data = data.rstrip(b"\0")
+    # GeoKeys point into their text by bytes, so there each byte must stay one character.
+    return data.decode("latin-1") if code == Tag.GeoAsciiParams else data.decode(errors="replace").strip()

@@ -1,6 +1,6 @@
 """Sorts a delivery's files into products."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -144,12 +144,18 @@ class _Sorter:
         self._report_hollow_archives({file.path for file in strays})
         return merge_twins([*products, *known])
 
-    def _report_strays(self, files: Iterable[File]) -> None:
+    def _report_strays(self, files: Sequence[File]) -> None:
+        # A family wanted to look inside these, and could not. Damage to a file that it claimed is its own to report.
         troubles = current_scratch().troubles
+        strays = {file.path for file in files} if troubles else set()
+        reported = {report.path for report in self.found.failures}
+        for path, error in troubles.items():
+            if path not in reported and (path in strays or isinstance(error, OSError)):
+                self.found.failures.append(unopened(error, path, self.options))
         for file in files:
-            if error := troubles.get(file.path):  # a family wanted to look inside, and could not
-                self.found.failures.append(unopened(error, file.path, self.options))
-            elif names.is_foreign_archive(file.name):
+            if file.path in troubles:
+                continue
+            if names.is_foreign_archive(file.name):
                 self._pass_over(file.path, "a kind of archive that is not read: unpack it, or use zip or tar.gz")
             else:
                 self._pass_over(file.path, "not part of any known product")

@@ -12,7 +12,7 @@ from jaxa_stac.delivery.scratch import current_scratch
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats.geokeys import Transform, read_geokeys, read_transform
 from jaxa_stac.formats.pixels import Blocks, read_blocks
-from jaxa_stac.formats.tiff import Page, Stored, Tiff, read_tiff
+from jaxa_stac.formats.tiff import Page, Stored, Tag, Tiff, read_tiff
 from jaxa_stac.formats.tiff_layout import segment_fault
 
 QUICK = Excused("--quick reads no pixels")
@@ -67,12 +67,14 @@ class Raster:
 
 def read_raster(file: File) -> Raster:
     """Raises a FormatError if the file has no readable TIFF directory."""
-    file.reject_impostor()
     with file.open() as stream:
         tiff = read_tiff(stream, file.size)
     fault = segment_fault(tiff)
     if fault is None:
-        current_scratch().limits.enforce("pixels", tiff.image.width * tiff.image.height, file.name)
+        image = tiff.image
+        # A decoder allocates whole tiles, however small the image.
+        width, height = max(image.width, image.integer(Tag.TileWidth)), max(image.height, image.integer(Tag.TileLength))
+        current_scratch().limits.enforce("pixels", width * height * image.bands, file.name)
     try:
         geokeys, geokey_fault = read_geokeys(tiff.image), None
     except FormatError as error:
