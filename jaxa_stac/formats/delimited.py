@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxa_stac.errors import FormatError
+from jaxa_stac.formats import sniff
 from jaxa_stac.formats.statistics import FIRST_PLACES
 from jaxa_stac.formats.text import marked_encoding
 
@@ -67,7 +68,7 @@ class Table:
         self._encoding, self._start = marked_encoding(head)
         line = first_line(head)
         if _CONTROL.search(line):
-            raise FormatError("is not text")
+            raise FormatError(f"is not text: it is {sniff.describe(head)}")
         self.header = None if re.fullmatch(self._readable, line) else line.rstrip(" \t")
         """None if the first line is already a row."""
         self._note(self._encoding not in (None, "utf-8"), f"it is in {str(self._encoding).upper()}")
@@ -127,7 +128,7 @@ class Table:
             csv.ParseOptions(quote_char=False),
             csv.ConvertOptions(column_types=dict.fromkeys(names, pa.float32()), null_values=[]),
         )
-        return [np.from_dlpack(column.combine_chunks()) for column in table.columns]
+        return [np.from_dlpack(column.combine_chunks()).view(np.float32) for column in table.columns]
 
     def _blocks(self) -> Iterator[bytes]:
         """Whole lines, in UTF-8, each ending in one line feed."""

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 import numpy as np
 
 from jaxa_stac.errors import FormatError
+from jaxa_stac.formats import sniff
 
 if TYPE_CHECKING:
     import h5py
@@ -167,8 +168,8 @@ def open_hdf5(stream: BinaryIO) -> Iterator[Hdf5]:
     """Raises a FormatError if the stream is not HDF5, or is truncated, or its groups are corrupt."""
     import h5py
 
-    if not has_signature(stream.read(HEAD_BYTES)):
-        raise FormatError("is not an HDF5 file")
+    if not has_signature(head := stream.read(HEAD_BYTES)):
+        raise FormatError(f"is not HDF5: it is {sniff.describe(head)}")
     with damage_as("is a truncated or corrupt HDF5 file"):
         file = h5py.File(stream, "r")
     with file:

@@ -52,7 +52,7 @@ class _Chunks:
     def __init__(self, dataset: h5py.Dataset, path: str) -> None:
         self._dataset, self._path = dataset, path
         self._shape: tuple[int, int] = dataset.chunks
-        self._dtype = dataset.dtype
+        self._dtype: np.dtype[Any] = dataset.dtype
         self._size = math.prod(self._shape) * dataset.id.get_type().get_size()
         properties = dataset.id.get_create_plist()
         self._filters = [properties.get_filter(index)[0] for index in range(properties.get_nfilters())]
@@ -102,10 +102,10 @@ class _Chunks:
         skipped, data = self._inflated(offset, self._size)
         if len(data) != self._size:
             raise self._corrupt(offset, f"holds {len(data):,} bytes, not {self._size:,}")
+        octets: NDArray[Any] = np.frombuffer(data, np.uint8)
         if self._filters[0] == _SHUFFLE and not skipped & 1:
-            planes = np.frombuffer(data, np.uint8).reshape(self._dtype.itemsize, -1)
-            return np.stack(tuple(planes), axis=1).view(self._dtype).reshape(self._shape)
-        return np.frombuffer(data, self._dtype).reshape(self._shape)
+            octets = np.stack(tuple(octets.reshape(self._dtype.itemsize, -1)), axis=1)
+        return octets.view(self._dtype).reshape(self._shape)
 
     def _inflated(self, offset: tuple[int, ...], most: int) -> tuple[int, bytes]:
         """The mask of the filters that the writer skipped for this chunk, and its bytes."""
@@ -117,7 +117,7 @@ class _Chunks:
         inflater = isal_zlib.decompressobj()
         try:
             data = inflater.decompress(stored, most + 1)
-        except isal_zlib.error as error:
+        except isal_zlib.IsalError as error:
             raise self._corrupt(offset, "cannot be inflated") from error
         if len(data) > most or not inflater.eof:
             raise self._corrupt(offset, "does not inflate to the size of its cells")

@@ -1,11 +1,12 @@
 """What the two Collections say, and the assets that their Items have."""
 
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any
 
 from pystac import MediaType
 
-from jaxa_stac.products.gsmap.names import HDF5, TEXT
+from jaxa_stac.products.gsmap.names import HDF5, TEXT, Identity
 from jaxa_stac.products.gsmap.spec.grid import BBOX
 from jaxa_stac.products.gsmap.spec.periods import Kind
 from jaxa_stac.stac.collections import JAXA_DATA_POLICY, CollectionText
@@ -52,6 +53,15 @@ def collection_text(kind: Kind) -> CollectionText:
         summarised=(*(f"gsmap:{name}" for name in _SUMMARISED), "conformance:status"),
         bbox=BBOX,
         period=(datetime(1998, 1, 1, tzinfo=UTC), None),
+        shelf=partial(_shelf, kind),
         fields={"sci:doi": DOIS[kind], "sci:publications": [_PAPER]},
         links=({"rel": "cite-as", "href": f"https://doi.org/{DOIS[kind]}"},),
     )
+
+
+def _shelf(kind: Kind, item_id: str) -> tuple[str, ...]:
+    """Hours go by year, month and day, and months by year."""
+    identity = Identity.from_id(kind, item_id)
+    if identity is None or identity.period is None:
+        raise ValueError(f"{item_id} is no id of {kind}")
+    return (item_id[:4], item_id[4:6], item_id[6:8]) if kind is Kind.HOURLY else (item_id[:4],)

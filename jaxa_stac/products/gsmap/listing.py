@@ -57,9 +57,9 @@ class Listing:
         if not (kept := on_parallel & on_meridian).all():
             for index in self.off_grid.room_for(~kept):
                 self.off_grid.first.append((int(lines[index]), f"{latitudes[index]:.2f}, {longitudes[index]:.2f}"))
-            cells, lines, *rates = (each[kept] for each in (cells, lines, *rates))
-        if (kept := self._claim(cells, lines)) is not None:
-            cells, lines, *rates = (each[kept] for each in (cells, lines, *rates))
+            cells, lines, rates = cells[kept], lines[kept], [each[kept] for each in rates]
+        if (firsts := self._claim(cells, lines)) is not None:
+            cells, lines, rates = cells[firsts], lines[firsts], [each[firsts] for each in rates]
         self.cells += len(cells)
         within_60 = (cells >= grid.WITHIN_60.start * NLON) & (cells < grid.WITHIN_60.stop * NLON)
         for column, (values, rain) in enumerate(zip(rates, self.rain, strict=True)):

@@ -34,7 +34,7 @@ class Identity:
         if self.period is None:
             return None
         time = re.sub("-|:00Z", "", str(self.period))
-        return "_".join(filter(None, (time, self.mode, self.version and f"v{self.version}")))
+        return "_".join(filter(None, (time, self.mode, f"v{self.version}" if self.version else None)))
 
     @classmethod
     def from_id(cls, kind: Kind, product_id: str) -> "Identity | None":

@@ -6,9 +6,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxa_stac.delivery.file import File
 from jaxa_stac.errors import FormatError
-from jaxa_stac.formats import sniff
 from jaxa_stac.formats.delimited import Table
 from jaxa_stac.formats.hdf5 import Hdf5, open_hdf5
 from jaxa_stac.formats.statistics import Places
@@ -36,7 +34,8 @@ def read_granule(product: Product, options: ReadOptions) -> Granule:
     for role, read in (HDF5, _read_hdf5), (TEXT, _read_text):
         if role in product.files:
             try:
-                with _open(product.files[role], options.quick) as stream:
+                product.files[role].reject_impostor()
+                with product.files[role].open() as stream:
                     read(granule, stream, options.quick)
             except FormatError as error:
                 granule.damage[role] = str(error)
@@ -54,14 +53,8 @@ def rates_of(granule: Granule, column: int) -> NDArray[np.float32]:
         assert granule.listing
         return granule.listing.rate(column)
     assert granule.structure.order
-    with _open(granule.files[HDF5], quick=False) as stream, open_hdf5(stream) as file:
+    with granule.files[HDF5].open() as stream, open_hdf5(stream) as file:
         return read_rates(file, RATES[granule.kind][column], granule.structure.order)
-
-
-def _open(file: File, quick: bool) -> BinaryIO:
-    if cause := sniff.impostor(file.head()):
-        raise FormatError(cause)
-    return file.open() if quick else file.local_path().open("rb")
 
 
 def _read_hdf5(granule: Granule, stream: BinaryIO, quick: bool) -> None:

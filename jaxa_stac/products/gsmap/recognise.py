@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from jaxa_stac.conformance.report import Unrecognised
 from jaxa_stac.delivery.file import File
+from jaxa_stac.delivery.scratch import current_scratch
 from jaxa_stac.errors import FormatError, LimitError
 from jaxa_stac.formats import hdf5
 from jaxa_stac.formats.delimited import first_line
@@ -16,6 +17,7 @@ from jaxa_stac.products.gsmap.spec import text
 from jaxa_stac.products.gsmap.spec.documents import ISRO_VARIANT
 from jaxa_stac.products.gsmap.spec.metadata import kind_of_algorithm
 from jaxa_stac.products.gsmap.spec.periods import Kind
+from jaxa_stac.products.gsmap.spec.variables import RATES
 from jaxa_stac.products.gsmap.structure import Structure, read_structure
 
 _OUTSIDE = "which the GSMaP format description does not cover"
@@ -41,23 +43,21 @@ class _Form:
 
 
 def find_granules(files: Sequence[File]) -> Iterator[Product | Unrecognised]:
-    granules: dict[str, list[_Form]] = defaultdict(list)
+    """An HDF5 file and a text file of one id in one folder are one product. Apart they are two, of one Item."""
+    granules: dict[tuple[str, str], list[_Form]] = defaultdict(list)
     for file in files:
-        try:
-            found = _recognise(file)
-        except (FormatError, LimitError, OSError) as error:
-            found = f"it could not be opened to tell what it is: {getattr(error, 'strerror', None) or error}"
+        found = _recognise(file)
         if isinstance(found, str):
             yield Unrecognised(file.path, found)
         elif found:
-            granules[found.identity.id or file.path].append(found)
-    for forms in granules.values():
-        for paired in _pair(forms):
-            first = min(paired, key=lambda form: form.role != HDF5)
-            files_by_role = {form.role: form.file for form in (first, *paired)}
-            yield Product(
-                first.identity.kind.value, first.identity.id or first.file.name, first.file.path, files_by_role
-            )
+            granules[file.folder, found.identity.id or file.name].append(found)
+    for (folder, product_id), forms in granules.items():
+        by_role = {role: form.file for role in (HDF5, TEXT) for form in forms if form.role == role}
+        if len(forms) == len(by_role) == 2:
+            yield Product(Kind.HOURLY.value, product_id, folder or ".", by_role)
+        else:
+            for form in forms:
+                yield Product(form.identity.kind.value, product_id, form.file.path, {form.role: form.file})
 
 
 def look_alike(structure: Structure) -> str | None:
@@ -73,24 +73,6 @@ def look_alike(structure: Structure) -> str | None:
     return None
 
 
-def _pair(forms: list[_Form]) -> Iterator[list[_Form]]:
-    """An HDF5 file and a text file of one id are one product: those of one folder, then a last two anywhere."""
-    folders = defaultdict(list)
-    for form in forms:
-        folders[form.file.folder].append(form)
-    single = []
-    for neighbours in folders.values():
-        if _is_pair(neighbours):
-            yield neighbours
-        else:
-            single += neighbours
-    yield from [single] if _is_pair(single) else ([form] for form in single)
-
-
-def _is_pair(forms: list[_Form]) -> bool:
-    return sorted(form.role for form in forms) == [HDF5, TEXT]
-
-
 def _recognise(file: File) -> _Form | str | None:
     """A granule's form, or what a look-alike is. A file with a granule's name need not be opened."""
     named, role = parse_name(file.name), promised_form(file.name)
@@ -98,7 +80,7 @@ def _recognise(file: File) -> _Form | str | None:
         return _ISRO if named.version == ISRO_VARIANT and _opens(file) else _Form(role, file, named)
     if reason := next((reason for pattern, reason in _BY_NAME if pattern.fullmatch(file.name)), None):
         return reason
-    head = file.head(hdf5.HEAD_BYTES)
+    head = file.peek(hdf5.HEAD_BYTES)
     if hdf5.has_signature(head):
         return _recognise_hdf5(file, named)
     columns = re.findall(r"[a-z-]+", first_line(head).lower())
@@ -112,16 +94,20 @@ def _recognise(file: File) -> _Form | str | None:
     return f"probably {_FLAT}" if file.size == _FLAT_BYTES else None
 
 
-def _recognise_hdf5(file: File, named: Identity | None) -> _Form | str:
+def _recognise_hdf5(file: File, named: Identity | None) -> _Form | str | None:
     try:
         with file.open() as stream, hdf5.open_hdf5(stream) as opened:
             structure = read_structure(opened)
+    except (LimitError, OSError) as error:
+        current_scratch().troubles[file.path] = error
+        return None
     except FormatError as error:
-        # The metadata is plain text near the start, so it outlasts most damage.
-        stated = re.search(rb"AlgorithmID=(\w+);", file.head(_SEARCHED_BYTES))
-        if kind := named.kind if named else stated and kind_of_algorithm(stated[1].decode()):
-            return _Form(HDF5, file, named or Identity(kind, None, None, None))
-        return f"an HDF5 file that {error}"
+        # The metadata and the variables' names are plain text near the start, so they outlast most damage.
+        head = file.peek(_SEARCHED_BYTES)
+        signs = ((kind, sign) for kind in Kind for sign in (f"AlgorithmID={kind.algorithm}", RATES[kind][0].name))
+        traces = (Identity(kind, None, None, None) for kind, sign in signs if sign.encode() in head)
+        damaged = named or next(traces, None)
+        return _Form(HDF5, file, damaged) if damaged else f"an HDF5 file that cannot be told apart: it {error}"
     if reason := look_alike(structure):
         return reason
     if structure.version == ISRO_VARIANT:

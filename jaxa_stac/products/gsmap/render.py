@@ -47,9 +47,6 @@ def layers(granule: Granule) -> list[Layer]:
                 "title": RATES[granule.kind][column].description,
                 "roles": ["data"],
                 "raster:bands": [band],
-                "proj:code": "EPSG:4326",
-                "proj:shape": [height, width],
-                "proj:transform": list(transform),
             }
             found.append(
                 Layer(

@@ -57,7 +57,7 @@ class Structure:
     @property
     def order(self) -> Order | None:
         """That of most variables, so that one odd variable is one finding."""
-        shapes = {order.value: order for order in Order}
+        shapes: dict[tuple[int, ...], Order] = {order.value: order for order in Order}
         return _most(shapes.get(each.array.shape) for each in self.datasets.values())
 
     def identity(self, named: Identity | None) -> Identity | None:
