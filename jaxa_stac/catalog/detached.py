@@ -1,0 +1,50 @@
+"""Items and Collections taken out of their static catalog, for an index, a database or a single file."""
+
+import os
+from typing import Any
+from urllib.parse import quote
+
+from jaxa_stac.catalog.read import CatalogError, Record, is_url
+
+_STRUCTURE = frozenset({"self", "root", "parent", "child", "item", "collection"})
+
+
+def detach(record: Record, *, public: bool = False) -> dict[str, Any]:
+    """The document without the links that hold the catalog together, and with absolute hrefs.
+
+    Args:
+        record: An Item or a Collection. An Item that names no Collection gets the one above it.
+        public: Give files of the catalog their URL, where the root says where it is published.
+    """
+    document = dict(record.document)
+    if not isinstance(document.get("id"), str) or not document["id"]:
+        raise CatalogError(record.location, "has no id")
+    assets = document.get("assets", {})
+    if not isinstance(assets, dict) or not all(_has_href(asset) for asset in assets.values()):
+        raise CatalogError(record.location, "has an asset without an href")
+    if assets:
+        document["assets"] = {key: _absolute(asset, record, public) for key, asset in assets.items()}
+    document["links"] = [_absolute(link, record, public) for link in record.links() if link["rel"] not in _STRUCTURE]
+    if record.type == "Item":
+        if not isinstance(document.get("properties"), dict):
+            raise CatalogError(record.location, "has no properties")
+        if not (above := record.collection):
+            raise CatalogError(record.location, "is in no Collection")
+        if document.setdefault("collection", above.document.get("id")) != above.document.get("id"):
+            raise CatalogError(record.location, f"names another Collection than {above.location}, which holds it")
+    return document
+
+
+def _has_href(asset: object) -> bool:
+    return isinstance(asset, dict) and isinstance(asset.get("href"), str)
+
+
+def _absolute(holder: dict[str, Any], record: Record, public: bool) -> dict[str, Any]:
+    href: str = holder["href"]
+    if is_url(href) and not href.startswith("file:"):
+        return holder
+    href = record.resolve(href)
+    folder = record.site.folder + os.sep
+    if public and record.site.url and href.startswith(folder):
+        href = record.site.url + quote(href.removeprefix(folder))
+    return {**holder, "href": href}

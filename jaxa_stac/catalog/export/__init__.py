@@ -1,0 +1,1 @@
+"""A catalog's Collections and Items, written for other systems."""

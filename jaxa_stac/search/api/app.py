@@ -1,0 +1,75 @@
+"""Assembles the ASGI application."""
+
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import Annotated, Any, cast
+
+import attr
+from fastapi import FastAPI, Query
+from stac_fastapi.api.app import StacApi
+from stac_fastapi.api.models import CollectionUri
+from stac_fastapi.extensions import FilterExtension
+from stac_fastapi.types.config import ApiSettings
+from stac_fastapi.types.search import APIRequest
+from starlette.middleware import Middleware
+from starlette.middleware.body_limit import RequestBodyLimitMiddleware
+from starlette.middleware.cors import CORSMiddleware
+
+from jaxa_stac.search import limits
+from jaxa_stac.search.api.address import AddressMiddleware
+from jaxa_stac.search.api.client import Client
+from jaxa_stac.search.api.files import file_routes
+from jaxa_stac.search.api.responses import add_error_handlers
+from jaxa_stac.search.api.unpacked import UnpackedMembers
+from jaxa_stac.search.index import Index
+from jaxa_stac.search.request import Search
+
+
+def create_app(
+    index: Index, members: UnpackedMembers, *, base_url: str | None, cors_origins: Sequence[str], loopback: bool
+) -> FastAPI:
+    client = cast(Any, Client(index))  # stac-fastapi's own types have no room for a finished response
+    app = FastAPI(
+        title="jaxa-stac",
+        version=version("jaxa-stac"),
+        openapi_url="/api",
+        docs_url="/api.html",
+        redoc_url=None,
+        redirect_slashes=False,
+    )
+    cors = Middleware(
+        CORSMiddleware,
+        allow_origins=cors_origins,
+        allow_methods=["GET", "HEAD", "POST"],
+        allow_headers=["Content-Type", "Range", "If-Range"],
+        expose_headers=["Accept-Ranges", "Content-Range", "ETag"],
+    )
+    StacApi(
+        app=app,
+        # Constructed, so that a .env file in the working folder changes nothing.
+        settings=ApiSettings.model_construct(),
+        client=client,
+        extensions=[FilterExtension(client=client)],
+        search_post_request_model=Search,
+        search_get_request_model=_get_model("SearchRequest", APIRequest),
+        items_get_request_model=_get_model("ItemsRequest", CollectionUri, without="collections"),
+        # From the innermost out.
+        middlewares=[
+            Middleware(RequestBodyLimitMiddleware, max_body_size=limits.BODY_BYTES),
+            Middleware(AddressMiddleware, base_url=base_url, loopback=loopback),
+            *([cors] if cors_origins else []),
+        ],
+    )
+    app.include_router(file_routes(index, members))
+    add_error_handlers(app)
+    return app
+
+
+def _get_model(name: str, base: type[APIRequest], without: str = "") -> type[APIRequest]:
+    """Lists the parameters for OpenAPI. `Search.from_text` reads them."""
+    attributes = {
+        key: attr.ib(default=None, type=Annotated[str | None, Query(alias=field.alias, description=field.description)])
+        for key, field in Search.model_fields.items()
+        if key != without
+    }
+    return attr.make_class(name, attributes, bases=(base,))

@@ -1,0 +1,39 @@
+"""CQL2 text to CQL2 JSON."""
+
+import re
+from typing import Any
+
+import cql2
+
+from jaxa_stac.search import limits
+from jaxa_stac.search.limits import QueryError
+
+_QUOTED = re.compile(r"""'[^']*'|"[^"]*\"""")
+_NUMBER = re.compile(r"(?<=[\s(,=<>])[-+]?\d[\d.]*(?:[eE][-+]?\d+)?(?=[\s,)]|$)")
+_OPERATOR = re.compile(r"\b(?:not|and|or|is|in|like|between|div)\b|[<>!]=|<>|[-+*/%^=<>|]", re.IGNORECASE)
+_EFFORT = 1 << 19
+
+
+def parse_text(text: str) -> Any:
+    _require_tractable(text)
+    try:
+        return cql2.parse_text(text).to_json()
+    except Exception as error:  # cql2 raises a plain Exception for a bad geometry or time
+        place = re.match(r"\s*--> (\d+):(\d+)", str(error))
+        cause = f"at line {place[1]}, character {place[2]}" if place else f"({error})"
+        raise QueryError(f"it is not CQL2 text {cause}") from error
+
+
+def _require_tractable(text: str) -> None:
+    """cql2 cannot be interrupted. A long chain of operators overflows its stack, and an error costs it twice the
+    time for each bracket around it."""
+    bare = _QUOTED.sub(lambda quoted: "x" * len(quoted[0]), text)
+    if len(_OPERATOR.findall(_NUMBER.sub("0", bare))) > 2 * limits.FILTER_OPERATORS or bare.count("-") > 10_000:
+        raise QueryError(f"it has more than {limits.FILTER_OPERATORS} operators")
+    depth = effort = 0
+    for character in bare:
+        depth = max(0, depth + (character in "([") - (character in ")]"))
+        if depth > limits.FILTER_DEPTH:
+            raise QueryError(f"it is nested more than {limits.FILTER_DEPTH} deep")
+        if (effort := effort + (1 << depth)) > _EFFORT:
+            raise QueryError("it is too long for its depth of brackets; send it as CQL2 JSON")

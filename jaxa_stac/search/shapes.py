@@ -1,0 +1,99 @@
+"""The boxes and geometries of a request, as shapes on the plane of longitude and latitude."""
+
+import json
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import orjson
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from jaxa_stac.search.limits import QueryError, shown
+
+Box = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Area:
+    shape: BaseGeometry
+    boxes: tuple[Box, ...]
+    """Together they cover the shape, and none crosses 180°."""
+    fills_boxes: bool
+
+
+def bbox_area(bbox: Any) -> Area:
+    if not isinstance(bbox, list) or len(bbox) not in (4, 6) or not all(map(is_number, bbox)):
+        raise QueryError(f"a bbox is 4 or 6 numbers, not {shown(bbox)}")
+    half = len(bbox) // 2
+    west, south, east, north = map(float, (*bbox[:2], *bbox[half : half + 2]))
+    _require_on_earth(west, south, east, north)
+    if south > north:
+        raise QueryError(f"the south edge, {south:g}, is above the north edge, {north:g}")
+    spans = [(west, east)] if west <= east else [(west, 180.0), (-180.0, east)]
+    boxes = tuple((left, south, right, north) for left, right in spans)
+    # The hull of a box without width or height is the line or point that it is.
+    return Area(shapely.union_all([shapely.box(*box).convex_hull for box in boxes]), boxes, fills_boxes=True)
+
+
+def geojson_area(geometry: Any) -> Area:
+    if not isinstance(geometry, dict) or geometry.get("type") in ("Feature", "FeatureCollection"):
+        raise QueryError(f"{shown(geometry)} is not a GeoJSON geometry")
+    try:
+        shape = from_geojson(geometry)
+    except ValueError as error:
+        raise QueryError(str(error)) from error
+    if shape.is_empty:
+        raise QueryError("the geometry is empty")
+    _require_on_earth(*shape.bounds)
+    # A MultiPolygon whose parts overlap is common, and it is clear what it means.
+    parts = shapely.get_parts(shape)
+    if not all(valid := shapely.is_valid(parts)):
+        raise QueryError(f"the geometry is not valid: {shapely.is_valid_reason(parts[~valid][0])}")
+    if not shape.is_valid:
+        shape = shapely.union_all(parts)
+    boxes = tuple(part.bounds for part in parts if not part.is_empty) if len(parts) <= 4 else (shape.bounds,)
+    return Area(shape, boxes, is_box(shape))
+
+
+def geometry_text(geojson: str | bytes) -> str:
+    """For the command line: the geometry in GeoJSON as a GIS saves it, which may be a Feature or several."""
+    try:
+        document = json.loads(geojson)
+        if document["type"] == "FeatureCollection":
+            parts = [feature["geometry"] for feature in document["features"]]
+            geometry = parts[0] if len(parts) == 1 else {"type": "GeometryCollection", "geometries": parts}
+        else:
+            geometry = document["geometry"] if document["type"] == "Feature" else document
+    except (ValueError, RecursionError) as error:
+        raise QueryError(f"intersects: it is not JSON in UTF-8 or UTF-16: {error}") from error
+    except (KeyError, TypeError) as error:
+        raise QueryError("intersects: it is not GeoJSON") from error
+    if geometry is None:
+        raise QueryError("intersects: its Feature has no geometry")
+    return json.dumps(geometry)
+
+
+def from_geojson(geometry: Any) -> BaseGeometry:
+    try:
+        return shapely.force_2d(shapely.from_geojson(orjson.dumps(geometry)))
+    except (shapely.errors.ShapelyError, TypeError) as error:
+        raise ValueError(f"the geometry is not valid GeoJSON: {str(error).strip()}") from error
+
+
+def is_box(shape: BaseGeometry) -> bool:
+    """Whether a valid shape is all of its bounding box."""
+    return shape.geom_type == "Point" or (shape.geom_type == "Polygon" and shape.equals(shape.envelope))
+
+
+def is_number(value: object) -> bool:
+    if isinstance(value, float):
+        return math.isfinite(value)
+    return isinstance(value, int) and not isinstance(value, bool) and abs(value) < 1 << 63
+
+
+def _require_on_earth(west: float, south: float, east: float, north: float) -> None:
+    for name, limit, values in (("longitude", 180, (west, east)), ("latitude", 90, (south, north))):
+        for value in values:
+            if not abs(value) <= limit:
+                raise QueryError(f"{name} {value:g} is outside -{limit} to {limit}")
