@@ -3,7 +3,8 @@ const byId = (id) => document.getElementById(id);
 const report = JSON.parse(byId("data").textContent);
 const STATUSES = ["failed", "incomplete", "passed"];
 const WEIGHTS = ["error", "warning", "info", "waived"];
-const RECORD_COLUMNS = 100;
+const RECORD_COLUMNS = 96; // a multiple of the usual field widths
+const FEW_FINDINGS = 10; // up to this many are all shown at once
 const noFilter = () => ({ text: "", kind: "", status: "", weight: "", product: null });
 let filter = noFilter();
 
@@ -42,15 +43,18 @@ function toggle(name, value) {
 
 function addChips(id, name, values, count) {
   for (const value of values.filter(count)) {
-    const chip = byId(id).appendChild(element("button", `chip ${value}`, `${number(count(value))} ${value}`));
+    const chip = byId(id).appendChild(element("button", `chip ${value}`, value, element("b", "", number(count(value)))));
     Object.assign(chip.dataset, { name, value });
     chip.onclick = () => toggle(name, value);
   }
 }
 
 function productCard(product) {
-  const picture = product.preview && Object.assign(new Image(), { src: `data:image/webp;base64,${product.preview}`, alt: "" });
-  const card = element("button", `product ${product.status}`, picture, element("span", "id", product.id), element("span", "status", product.status));
+  const src = `data:image/webp;base64,${product.preview}`;
+  const picture = product.preview && Object.assign(new Image(), { src, alt: "" });
+  const blank = hasPictures && element("span", "blank", "no quick-look");
+  const words = [element("span", "id", product.id), element("span", "status", product.status)];
+  const card = element("button", `product ${product.status}`, picture || blank, ...words);
   card.title = `${product.kind} ${product.path}`;
   card.ariaPressed = filter.product === product;
   card.onclick = () => toggle("product", product);
@@ -99,14 +103,15 @@ function fold(className, heading, open, build) {
   return details;
 }
 
-function ruleGroup({ rule, weight, summary, findings }, index) {
+function ruleGroup({ rule, weight, summary, findings }, index, groups) {
   const heading = [
     element("span", "count", number(findings.length)),
     element("span", "badge", weight),
     element("code", "", rule),
     element("span", "soft", summary),
   ];
-  return fold(weight, heading, index === 0 || filter.product !== null, (details) => paged(details, findings, 10, findingRow));
+  const open = index === 0 || countFindings(groups) <= FEW_FINDINGS;
+  return fold(weight, heading, open, (details) => paged(details, findings, 10, findingRow));
 }
 
 function skipGroup({ reason, incomplete, scope, rules, products }) {
@@ -165,6 +170,7 @@ function startMap() {
 
 const countFindings = (groups) => groups.reduce((sum, group) => sum + group.findings.length, 0);
 const gravestFirst = STATUSES.flatMap((status) => report.products.filter((each) => each.status === status));
+const hasPictures = report.products.some((each) => each.preview);
 const kinds = [...new Set(report.products.map((each) => each.kind))].sort();
 
 byId("plain").remove(); // what a server that forbids scripts shows instead
@@ -175,7 +181,7 @@ byId("kind").append(...kinds.map((kind) => new Option(kind, kind)));
 byId("kind").hidden = kinds.length < 2;
 addChips("statuses", "status", STATUSES, (status) => report.products.filter((each) => each.status === status).length);
 addChips("weights", "weight", WEIGHTS, (weight) => countFindings(report.groups.filter((group) => group.weight === weight)));
-fill("next", report.next, 20, (step) => element("p", "row", ...step.split("`").map((part, odd) => (odd % 2 ? element("code", "", part) : part))));
+fill("next", report.next, 20, (step) => element("p", "step", ...step.split("`").map((part, odd) => (odd % 2 ? element("code", "", part) : part))));
 byId("search").oninput = byId("kind").onchange = () => {
   Object.assign(filter, { text: byId("search").value.trim().toLowerCase(), kind: byId("kind").value, product: null });
   refresh();
