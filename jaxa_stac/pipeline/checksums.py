@@ -10,8 +10,8 @@ from jaxa_stac.conformance.engine import finding
 from jaxa_stac.conformance.expected import CHECKSUM, FILE, comparable
 from jaxa_stac.conformance.report import Finding, NotChecked, Report
 from jaxa_stac.conformance.rules import Mismatch
-from jaxa_stac.delivery.archives import archive_format
 from jaxa_stac.delivery.file import File
+from jaxa_stac.delivery.names import archive_format, original_name
 from jaxa_stac.delivery.scratch import scratch
 from jaxa_stac.delivery.walk import PathLike, walk
 from jaxa_stac.errors import FormatError, LimitError
@@ -44,10 +44,11 @@ class Verified:
 
 
 def verify_product(product: Product, options: Options) -> Verified:
-    """Its files, and the archives around them."""
+    """Its files, their copies, and the archives around them."""
     verified = Verified()
     if options.expected.files:
-        for file in dict.fromkeys(each for own in product.files.values() for each in _outwards(own)):
+        own = [*product.files.values(), *(copy for _, copy in product.copies)]
+        for file in dict.fromkeys(each for file in own for each in _outwards(file)):
             if key := _key(file, options):
                 verified.add(file, key, file.name if file.folder == product.path else file.path, options)
     return verified
@@ -85,10 +86,14 @@ def _outwards(file: File) -> list[File]:
 
 
 def _key(file: File, options: Options) -> str:
-    """By the absolute path too, since a list made above the delivery names folders that PATH does not."""
-    outermost = _outwards(file)[-1]
-    paths = (file.path, outermost.location + file.path.removeprefix(outermost.path))
-    return max((options.expected.listed_as(path) for path in paths), key=len)
+    """By the absolute path too, since a list made above the delivery names folders that PATH does not.
+
+    Failing that, by the name that a browser's copy was sent under.
+    """
+    absolute = file.outermost.location + file.path.removeprefix(file.outermost.path)
+    sent_as = original_name(file.name) if archive_format(file.name) else file.name
+    key = max(map(options.expected.listed_as, (file.path, absolute)), key=len)
+    return key or options.expected.listed_as(posixpath.join(posixpath.dirname(absolute), sent_as))
 
 
 @lru_cache(maxsize=64)

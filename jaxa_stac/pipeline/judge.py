@@ -6,6 +6,7 @@ from typing import Any
 from jaxa_stac.conformance.engine import run_rules
 from jaxa_stac.conformance.report import ProductReport, Status, verdict
 from jaxa_stac.pipeline.checksums import verify_product
+from jaxa_stac.pipeline.copies import check_files
 from jaxa_stac.pipeline.options import Options
 from jaxa_stac.pipeline.previews import quick_look
 from jaxa_stac.products.family import Family, Product
@@ -33,9 +34,10 @@ def judge(product: Product, options: Options) -> Checked:
     family = family_of(product.kind)
     facts = family.read(product, options.for_family(family))
     findings, not_checked = run_rules(family.rules, facts)
+    about_files, files_not_checked = check_files(product, options)
     verified = verify_product(product, options)
-    findings += verified.findings
-    not_checked += verified.not_checked
+    findings += [*about_files, *verified.findings]
+    not_checked += [*files_not_checked, *verified.not_checked]
     coverage = family.coverage(facts)
     report = ProductReport(
         kind=product.kind,

@@ -145,6 +145,15 @@ def test_archives_and_their_members_are_verified(suffix, listing, tmp_path):
     assert [each.file.rpartition("/")[2] for each in report.findings] == ["notes.txt"]
 
 
+def test_a_renamed_download_and_an_archive_beside_its_content_are_verified(listing, tmp_path):
+    folder = small_tile(tmp_path / "in")
+    archive = pack(folder, tmp_path / "in" / f"{SMALL} (1).zip")
+    right = hashlib.sha256(archive.read_bytes()).hexdigest()
+    assert_clean(jaxa_stac.validate(tmp_path / "in", expect=listing(f"{right}  {SMALL}.zip")))
+    (tile,) = jaxa_stac.validate(tmp_path / "in", expect=listing(f"{SUM}  {SMALL}.zip")).products
+    assert [each.rule for each in tile.findings if each.severity == "error"] == ["expected.checksum"]
+
+
 def test_a_change_that_only_the_checksum_shows_keeps_a_product_out_of_the_catalog(listing, tmp_path):
     folder = small_tile(tmp_path / "in")
     (folder / "notes.txt").write_text("hello")
