@@ -1,24 +1,40 @@
-"""Turns the local hrefs of assets into public ones."""
+"""Moves the hrefs of assets between where the files are read and where they are published."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
-_ARCHIVE_PREFIXES = re.compile(r"(/vsi(zip|tar)/\{?)*")
+from jaxa_stac.delivery.hrefs import join_href, split_href
+from jaxa_stac.errors import UsageError
+
+_WEB = ("http://", "https://")
 
 
 class AssetUrls:
     def __init__(self, urls: Mapping[str, str]) -> None:
-        folders = {f"{Path(folder).resolve().as_posix().rstrip('/')}/": url for folder, url in urls.items()}
-        self._longest_first = sorted(folders.items(), key=lambda pair: -len(pair[0]))
+        """From folders, or the URLs of folders, to their public URLs."""
+        for url in urls.values():
+            if "://" not in url:
+                raise UsageError(f"{url} is no URL: an asset URL looks like https://example.com/deliveries")
+        self.pairs = sorted((_folder(str(folder)), _folder(url)) for folder, url in urls.items())
 
     def public(self, href: str) -> str:
-        match = _ARCHIVE_PREFIXES.match(href)
-        archives = match[0] if match else ""
-        path = href.removeprefix(archives)
-        for folder, url in self._longest_first:
-            if path.startswith(folder):
-                base, rest = url.rstrip("/"), path.removeprefix(folder)
-                return f"{archives}/vsicurl/{base}/{rest}" if archives else f"{base}/{quote(rest)}"
-        return href
+        return _moved(href, self.pairs)
+
+    def local(self, href: str) -> str:
+        return _moved(href, [(url, folder) for folder, url in self.pairs])
+
+
+def _folder(location: str) -> str:
+    return (location if "://" in location else Path(location).resolve().as_posix()).rstrip("/") + "/"
+
+
+def _moved(href: str, pairs: Iterable[tuple[str, str]]) -> str:
+    for old, new in sorted(pairs, key=lambda pair: -len(pair[0])):
+        outer, members = split_href(href)
+        if outer.startswith(old):
+            rest = outer.removeprefix(old)
+            if old.startswith(_WEB) != new.startswith(_WEB):
+                rest = unquote(rest) if old.startswith(_WEB) else quote(rest, errors="surrogateescape")
+            return join_href(new + rest, members)
+    return href

@@ -1,5 +1,6 @@
-"""The stored format: which file is where, and the version that says so."""
+"""The stored format: which file is where, and the version that says so. docs/publishing.md describes it."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,6 +8,29 @@ from jaxa_stac.errors import UsageError
 
 FORMAT_FIELD = "jaxa-stac:format"
 FORMAT_VERSION = 1
+BASE_FIELD = "jaxa-stac:base_url"
+"""On the root: the URL under which the Items name the catalog's schemas."""
+CONTENTS_FIELD = "jaxa-stac:contents"
+"""On a sub-catalog: the summary of the Items below it, so that a change re-reads only its own branch."""
+
+CATALOG = "catalog.json"
+COLLECTION = "collection.json"
+REPORT = "conformance.json"
+THUMBNAIL = "thumbnail.png"
+SCHEMAS = "schemas"
+INCOMING = "incoming"
+"""In an Item's folder, while the Item is being updated."""
+WORK = ".jaxa-stac"
+JOURNAL = f"{WORK}/journal"
+LOCK = ".jaxa-stac.lock"
+"""These three exist only while a writer is at work, or after it was killed."""
+
+MOST_LINKS = 1000
+SAFE_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9._-]{0,199}")
+"""The same as a file name and in a URL, so that no client has to agree with another about escaping."""
+
+Address = tuple[str, ...]
+"""The folder of a Collection, a sub-catalog or an Item, as names from the root."""
 
 
 def refuse_newer_format(root: Mapping[str, Any], location: str) -> None:
@@ -16,3 +40,23 @@ def refuse_newer_format(root: Mapping[str, Any], location: str) -> None:
             f"{location} is in catalog format {version!r}, and this jaxa-stac knows only format {FORMAT_VERSION}. "
             "Upgrade jaxa-stac."
         )
+
+
+def item_file(item_id: str) -> str:
+    return f"{item_id}.json"
+
+
+def index_file(address: Address) -> str:
+    """The name of the file that lists this folder's children."""
+    return COLLECTION if len(address) == 1 else CATALOG
+
+
+def link(rel: str, href: str, title: str | None = None, media_type: str = "application/json") -> dict[str, Any]:
+    return {"rel": rel, "href": href, "type": media_type, **({"title": title} if title else {})}
+
+
+def upward_links(address: Address) -> list[dict[str, Any]]:
+    return [
+        link("root", "../" * len(address) + CATALOG, "Root catalog"),
+        link("parent", f"../{index_file(address[:-1])}", "Parent"),
+    ]

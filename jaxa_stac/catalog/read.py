@@ -1,6 +1,6 @@
 """Streams any static STAC catalog by following its links."""
 
-# ruff: noqa: PTH110, PTH113, PTH118, PTH120, PTH123
+# ruff: noqa: PTH110, PTH112, PTH113, PTH118, PTH120, PTH123
 # Per Item, pathlib would cost more than parsing the JSON.
 
 import json
@@ -75,12 +75,14 @@ class Record:
         whole = (each for each in links if isinstance(each, dict)) if isinstance(links, list) else ()
         return [each for each in whole if isinstance(each.get("href"), str) and isinstance(each.get("rel"), str)]
 
-    def resolve(self, href: str) -> str:
+    def resolve(self, href: str, *, is_structural: bool = False) -> str:
         """An absolute path if the href names a file of this machine or of this catalog, else the href as it is."""
         if href.startswith("/vsi"):
             return href
         if self.site.url and href.startswith(self.site.url):
-            return _existing(self.site.folder, href.removeprefix(self.site.url))
+            path = _existing(self.site.folder, href.removeprefix(self.site.url))
+            # The site may serve more than the catalog, such as linked deliveries.
+            return path if is_structural or os.path.isdir(os.path.dirname(path)) else href
         if href.startswith("file://"):
             return _existing("/", href.removeprefix("file://").removeprefix("localhost"))
         return href if is_url(href) else _existing(os.path.dirname(self.location), href)
@@ -123,7 +125,10 @@ def read_catalog(catalog: PathLike, on_error: Callable[[CatalogError], None] | N
 
 def _children(record: Record, seen: set[str]) -> Iterator[tuple[str, Record]]:
     for link in record.links():
-        if link["rel"] in ("child", "item") and (target := record.resolve(link["href"])) not in seen:
+        if (
+            link["rel"] in ("child", "item")
+            and (target := record.resolve(link["href"], is_structural=True)) not in seen
+        ):
             seen.add(target)
             yield target, record
 

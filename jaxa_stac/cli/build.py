@@ -1,44 +1,73 @@
+from collections import defaultdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from jaxa_stac.cli.options import Config, Partial, Paths, config_file
-from jaxa_stac.errors import UsageError
+from jaxa_stac.cli.catalogs import AssetUrls, asset_urls
+from jaxa_stac.cli.execution import Scheduler, Workers
+from jaxa_stac.cli.options import Config, Expect, Partial, Paths, config_file
+from jaxa_stac.cli.progress import progress_bar
+from jaxa_stac.cli.reporting import Formats, ReportFiles, Reporting
+
+_MOST_NAMED = 3
 
 
 def build(
     paths: Paths,
-    output: Annotated[Path, typer.Option(metavar="DIR", help="The catalog's folder.")],
+    output: Annotated[Path, typer.Option(metavar="DIR", help="The catalog's folder: new, or from an earlier build.")],
     base_url: Annotated[str | None, typer.Option(metavar="URL", help="Where DIR will be served.")] = None,
-    asset_url: Annotated[
-        list[str] | None,
-        typer.Option(metavar="FOLDER=URL", help="Link files under FOLDER at URL. Repeatable."),
-    ] = None,
+    assets: Annotated[
+        Literal["link", "copy", "cog"],
+        typer.Option(
+            help="Link the files where they are, copy them beside their Items, or convert rasters to COGs too."
+        ),
+    ] = "link",
+    asset_url: AssetUrls = None,
     partial: Partial = False,
     include_invalid: Annotated[
         bool, typer.Option("--include-invalid", help="Publish products with errors too.")
     ] = False,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Replace Items that an earlier build made from other files elsewhere.")
+    ] = False,
+    formats: Formats = None,
+    reports: ReportFiles = None,
     config: Config = None,
+    expect: Expect = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
-    """Validate deliveries and publish them as a STAC catalog."""
-    from jaxa_stac.pipeline.build import build
-    from jaxa_stac.reports.text import printable, render_text
+    """Validate deliveries and add them to a STAC catalog.
 
-    pairs = [each.partition("=") for each in asset_url or ()]
-    if not all(folder and url for folder, _, url in pairs):
-        raise UsageError("--asset-url takes FOLDER=URL")
-    result = build(
-        paths,
-        output,
-        base_url=base_url,
-        asset_urls={folder: url for folder, _, url in pairs},
-        partial=partial,
-        include_invalid=include_invalid,
-        config=config_file(config),
-    )
-    typer.echo(render_text(result.report), nl=False)
+    Products with errors are left out. The exit codes are those of validate.
+    """
+    from jaxa_stac.pipeline.build import build
+
+    reporting = Reporting(formats, reports)
+    with progress_bar("Publishing") as progress:
+        result = build(
+            paths,
+            output,
+            base_url=base_url,
+            assets=assets,
+            asset_urls=asset_urls(asset_url),
+            partial=partial,
+            include_invalid=include_invalid,
+            replace=replace,
+            config=config_file(config),
+            expect=expect or (),
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    reporting.write(result.report)
+    by_reason = defaultdict(list)
     for product, reason in result.left_out:
-        typer.echo(printable(f"No Item for {product.id} ({product.path}): {reason}"))
-    typer.echo(printable(f"Published {result.published} Item{'s' * (result.published != 1)}: {result.catalog}"))
+        by_reason[reason].append(f"{product.id} ({product.path})")
+    for reason, names in by_reason.items():
+        for name in names if len(names) <= _MOST_NAMED else [f"{len(names):,} products"]:
+            reporting.note(f"No Item for {name}: {reason}")
+    unchanged = f" ({result.unchanged} of the products unchanged)" * bool(result.unchanged)
+    reporting.note(f"Published {result.published} Item{'s' * (result.published != 1)}{unchanged}: {result.catalog}")
     raise typer.Exit(result.report.exit_code)

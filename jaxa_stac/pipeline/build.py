@@ -1,20 +1,27 @@
 import functools
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from dataclasses import dataclass
 from pathlib import Path
+from typing import get_args
 
-from jaxa_stac.catalog.rules import DUPLICATE_ID
-from jaxa_stac.catalog.writer import CatalogWriter
-from jaxa_stac.conformance.engine import finding
-from jaxa_stac.conformance.report import ProductReport, Report, Status
-from jaxa_stac.conformance.rules import Mismatch
+from jaxa_stac.catalog import layout
+from jaxa_stac.catalog.cache import BuildCache
+from jaxa_stac.catalog.hrefs import AssetUrls
+from jaxa_stac.catalog.writer import existing_root, open_catalog, tidy_base_url
+from jaxa_stac.conformance.report import ProductReport, Report
 from jaxa_stac.delivery.walk import PathLike
+from jaxa_stac.errors import UsageError
 from jaxa_stac.pipeline.conclude import conclude
-from jaxa_stac.pipeline.describe import describe
+from jaxa_stac.pipeline.execution import Execution, Progress
 from jaxa_stac.pipeline.find import plan
-from jaxa_stac.pipeline.options import Paths, load_options
+from jaxa_stac.pipeline.judge import settle
+from jaxa_stac.pipeline.options import Paths, load_options, path_list
+from jaxa_stac.pipeline.prepare import AssetMode, Recipe, prepare
+from jaxa_stac.pipeline.publisher import UNREADABLE, Publisher
+from jaxa_stac.pipeline.remove import collection_text
 from jaxa_stac.pipeline.workers import run_tasks
-from jaxa_stac.products.registry import family_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,8 +33,10 @@ class BuildResult:
     """The root `catalog.json`."""
     published: int
     """How many Items the products of this run have in the catalog."""
+    unchanged: int
+    """How many products were not read, because an earlier build's outcome still stands."""
     left_out: tuple[tuple[ProductReport, str], ...]
-    """Each product that got no Item, with the reason."""
+    """Each product that was not published, with the reason. An Item from an earlier build stays as it was."""
 
 
 def build(
@@ -35,46 +44,73 @@ def build(
     output: PathLike,
     *,
     base_url: str | None = None,
+    assets: AssetMode = "link",
     asset_urls: Mapping[str, str] | None = None,
     partial: bool = False,
     include_invalid: bool = False,
+    replace: bool = False,
     config: PathLike | None = None,
+    expect: Paths = (),
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
 ) -> BuildResult:
-    """Validate every product under `paths`, and publish those without errors as a static STAC catalog.
+    """Validate every product under `paths`, and add those without errors to a static STAC catalog.
 
     Args:
         paths: One path or several.
-        output: The catalog's folder.
-        base_url: Where that folder will be served. By default its `file://` URL.
-        asset_urls: Local folders and the URLs that serve them, for the assets' hrefs.
+        output: The catalog's folder: absent, empty, or from an earlier build.
+        base_url: Where that folder will be served. By default the catalog's earlier one, or else its `file://` URL.
+        assets: `link` points at the files where they are, `copy` puts them beside their Items, and `cog` does so
+            with the rasters converted to Cloud-Optimized GeoTIFFs.
+        asset_urls: Folders and the URLs that serve them, for the hrefs of linked assets.
         partial: Accept products with files missing.
         include_invalid: Publish products with errors too. Their `conformance:status` is `failed`.
+        replace: Let a product replace an Item of its id that an earlier build made from other files elsewhere.
         config: A TOML config file.
+        expect: One file or several that list what should be there, as for `validate`.
+        workers: How many processes to use. By default one for each core available.
+        scheduler: The address of a dask.distributed scheduler whose workers share the storage.
+        progress: Called with the number of tasks done and their total.
 
     Raises:
-        UsageError: For a bad argument or config. Bad data never raises: it is in the report.
+        UsageError: For a bad argument, config or folder. Bad data never raises: it is in the report.
+        OSError: If the catalog cannot be written, or another build is writing it. It is still readable.
     """
-    options = load_options(config, partial=partial)
-    writer = CatalogWriter(Path(output), base_url, asset_urls or {})
-    found = plan(paths, options)
-    products, unrecognised = found.failures, found.unrecognised
-    left_out = [(report, "it could not be read") for report in products]
-    for _, examined in run_tasks(found.tasks, options, functools.partial(describe, include_invalid=include_invalid)):
-        unrecognised += examined.unrecognised
-        for report, description in examined.products:
-            if not description or not description.item:
-                left_out.append((report, description.reason if description else "it could not be read"))
-            elif (text := family_of(report.kind).collection(report.kind)) and (
-                rival := writer.add(text, description.item, report.path)
-            ):
-                message = f"{rival} has the same id, {description.item['id']}, but other content."
-                clash = finding(DUPLICATE_ID, Mismatch(report.path, message=message))
-                report = replace(report, status=Status.FAILED, findings=(*report.findings, clash))
-                left_out.append((report, "another product has its id"))
-            products.append(report)
+    execution = Execution(workers, scheduler, progress)
+    options = load_options(config, partial=partial, expect=expect)
+    paths, folder, urls = path_list(paths), Path(output).resolve(), AssetUrls(asset_urls or {})
+    base_url = None if base_url is None else tidy_base_url(base_url)
+    _refuse_wrong_usage(paths, folder, assets, urls)
+    found = plan(paths, options, skip=folder)
+    with open_catalog(folder, collection_text, base_url) as writer, closing(BuildCache(folder)) as cache:
+        publisher = Publisher(writer, cache, [options.fingerprint(), assets, include_invalid], urls, replace=replace)
+        tasks = publisher.skip_unchanged(found.tasks)
+        unchanged = len(publisher.reports)
+        recipe = Recipe(
+            assets=assets, urls=urls, include_invalid=include_invalid, partial=partial, staging=writer.staging
+        )
+        with closing(run_tasks(tasks, options, functools.partial(prepare, recipe=recipe), execution)) as results:
+            for task, examined in results:
+                publisher.accept(task, examined)
+    left_out = [*((report, UNREADABLE) for report in found.failures), *publisher.left_out]
+    left_out.sort(key=lambda each: (each[0].path, each[0].id))
+    unrecognised = [*found.unrecognised, *publisher.unrecognised]
     return BuildResult(
-        report=conclude(products, unrecognised, options),
-        catalog=writer.finish(),
-        published=writer.item_count,
-        left_out=tuple(left_out),
+        report=conclude([*found.failures, *publisher.reports], unrecognised, options, paths),
+        catalog=folder / layout.CATALOG,
+        published=len(publisher.claims),
+        unchanged=unchanged,
+        left_out=tuple((settle(report, options), reason) for report, reason in left_out),
     )
+
+
+def _refuse_wrong_usage(paths: Iterable[PathLike], folder: Path, assets: str, urls: AssetUrls) -> None:
+    if assets not in get_args(AssetMode):
+        raise UsageError(f"assets is 'link', 'copy' or 'cog', not {assets!r}")
+    if urls.pairs and assets != "link":
+        raise UsageError(f"asset URLs are for linked assets, and these would be beside their Items ({assets})")
+    existing_root(folder)
+    for path in paths:
+        if "://" not in os.fspath(path) and Path(path).resolve().is_relative_to(folder):
+            raise UsageError(f"{path} is inside the catalog's folder, where a build replaces and deletes files")

@@ -1,20 +1,23 @@
 """Items and Collections as pystac objects, for catalogs that users assemble themselves."""
 
 import functools
+import os
 from collections.abc import Iterable
 
 import pystac
 
 from jaxa_stac.conformance.report import ProductReport
 from jaxa_stac.conformance.rules import Severity
+from jaxa_stac.delivery.remote import public_url
 from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.errors import InvalidProductError, UsageError
 from jaxa_stac.pipeline.describe import Description, describe
 from jaxa_stac.pipeline.examine import examine
 from jaxa_stac.pipeline.find import plan
-from jaxa_stac.pipeline.options import Paths, load_options
+from jaxa_stac.pipeline.options import Paths, load_options, path_list
 from jaxa_stac.products.registry import family_of
 from jaxa_stac.stac.collections import new_collection
+from jaxa_stac.stac.summary import ItemSummary
 
 
 def create_item(
@@ -39,7 +42,8 @@ def create_item(
         if len(outcomes) < 2:
             outcomes += examine(task, options, functools.partial(describe, include_invalid=include_invalid)).products
     if len(outcomes) != 1:
-        raise UsageError(f"{paths} holds {'more than one' if outcomes else 'no'} product")
+        named = ", ".join(public_url(os.fspath(path)) for path in path_list(paths))
+        raise UsageError(f"{named} holds {'more than one' if outcomes else 'no'} product")
     report, description = outcomes[0]
     if description and description.item:
         return pystac.Item.from_dict(description.item, migrate=False)
@@ -59,6 +63,9 @@ def create_collection(kind: str, items: Iterable[pystac.Item] = ()) -> pystac.Co
     if text is None:
         raise UsageError(f"{kind} products have no Items, and so no Collection")
     members = list(items)
-    collection = new_collection(text, (item.to_dict(transform_hrefs=False) for item in members))
+    summary = ItemSummary(text.summarised)
+    for item in members:
+        summary.add(item.to_dict(transform_hrefs=False))
+    collection = new_collection(text, summary)
     collection.add_items(members)
     return collection

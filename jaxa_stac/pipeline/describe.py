@@ -1,5 +1,6 @@
 """From a checked product to an Item that is valid against all its schemas."""
 
+import json
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -27,18 +28,31 @@ def describe(checked: Checked, *, include_invalid: bool) -> tuple[ProductReport,
     try:
         item = checked.family.item(checked.facts)
     except (NoItemError, FormatError) as lack:
-        # A conforming product of a kind that has Items must not drop out of a build that exits 0.
-        return _unfinished(report, str(lack)) if has_items else (report, Description(None, str(lack)))
-    add_verdict(item, report)
-    document = item.to_dict(include_self_link=False, transform_hrefs=False)
-    for url in schema_urls(document):
-        if fault := next(schema_faults(document, url), None):
-            return _unfinished(report, f"its Item would be invalid at {fault.field}: {fault.message}")
-    return report, Description(document)
+        reason = str(lack)
+    else:
+        add_verdict(item, report)
+        document = item.to_dict(include_self_link=False, transform_hrefs=False)
+        if not (reason := item_fault(document)):
+            return report, Description(document)
+    return unfinished(report, reason) if has_items and report.status is Status.PASSED else report, Description(
+        None, reason
+    )
 
 
-def _unfinished(report: ProductReport, reason: str) -> tuple[ProductReport, Description]:
-    if report.status is Status.PASSED:
-        note = NotChecked("*", f"no Item could be made: {reason}", incomplete=True)
-        report = replace(report, status=Status.INCOMPLETE, not_checked=(*report.not_checked, note))
-    return report, Description(None, reason)
+def item_fault(item: dict[str, Any]) -> str:
+    """Empty for an Item that may be published."""
+    try:
+        json.dumps(item, allow_nan=False, ensure_ascii=False).encode()
+    except UnicodeError:
+        return "its Item would hold a file name that is not valid Unicode"
+    except ValueError:
+        return "its Item would hold a number that is not finite"
+    faults = (fault for url in schema_urls(item) for fault in schema_faults(item, url))
+    return next((f"its Item would be invalid at {fault.field}: {fault.message}" for fault in faults), "")
+
+
+def unfinished(report: ProductReport, reason: str) -> ProductReport:
+    """A product of a kind that has Items must not drop out of a build that exits 0."""
+    note = NotChecked("*", f"no Item could be made: {reason}", incomplete=True)
+    status = Status.INCOMPLETE if report.status is Status.PASSED else report.status
+    return replace(report, status=status, not_checked=(*report.not_checked, note))

@@ -1,5 +1,6 @@
 """The parts of an Item that are the same for every family."""
 
+import math
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any
@@ -44,6 +45,13 @@ def extensions_used(*values: Any) -> list[str]:
         elif isinstance(value, list):
             pending += value
     return common_extensions(*sorted(prefixes.intersection(_COMMON_EXTENSIONS)))
+
+
+def declare_extensions(item: dict[str, Any]) -> None:
+    """After its assets have changed, make an Item declare the common extensions that it now uses."""
+    common = common_extensions(*_COMMON_EXTENSIONS)
+    others = [url for url in item["stac_extensions"] if url not in common]
+    item["stac_extensions"] = [*extensions_used(item["properties"], *item["assets"].values()), *others]
 
 
 def new_item(
@@ -91,11 +99,16 @@ def tiff_media_type(tiff: Tiff) -> str:
     return pystac.MediaType.COG.value if tiff.is_cog else pystac.MediaType.GEOTIFF.value
 
 
+def json_number(value: float | None) -> float | str | None:
+    """As the raster extension spells a no-data value: JSON has no NaN."""
+    return value if value is None or math.isfinite(value) else str(float(value))
+
+
 def raster_band(data_type: str, statistics: Statistics, **fields: Any) -> dict[str, Any]:
     """An entry of `raster:bands`."""
     values: dict[str, float] = {}
     if statistics.valid:
         values = {name: getattr(statistics, name) for name in ("minimum", "maximum", "mean", "stddev")}
     values["valid_percent"] = 100 * statistics.valid / statistics.pixels
-    nodata = {} if statistics.nodata is None else {"nodata": statistics.nodata}
+    nodata = {} if statistics.nodata is None else {"nodata": json_number(statistics.nodata)}
     return {"data_type": data_type, **nodata, **fields, "statistics": values}

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -49,10 +49,16 @@ def extension_url(name: str, version: str = "v1.0.0") -> str:
     return file_url(FOLDER / name / version / "schema.json")
 
 
+def carried_name(url: str) -> str | None:
+    """For a URL in the form that a catalog of ours gives its schemas, the path under its `schemas` folder."""
+    match = _OURS.fullmatch(url)
+    return match[1] if match else None
+
+
 def own_schema(url: str) -> str | None:
     """The path under `FOLDER` of the schema that this URL names, whichever catalog's copy it is."""
-    match = _OURS.fullmatch(url)
-    return match[1] if match and (FOLDER / match[1]).is_file() else None
+    name = carried_name(url)
+    return name if name and (FOLDER / name).is_file() else None
 
 
 @cache
@@ -78,23 +84,32 @@ def _local_copies(url: str) -> Iterator[Path]:
                 yield Path(get_data_dir(), "projjson.schema.json")
 
 
-@cache
-def _validator(url: str) -> jsonschema_rs.Validator:
+@lru_cache(maxsize=256)
+def _validator(url: str, text: bytes | None) -> jsonschema_rs.Validator | None:
+    """None if the schema, or one that it refers to, is not here or is no schema."""
     # Local hrefs hold spaces and braces, and pystac needs them unescaped, so IRIs are not held to their format.
     any_text = dict.fromkeys(("iri", "iri-reference"), bool)
-    return jsonschema_rs.validator_for(load_schema(url), formats=any_text, retriever=load_schema)  # type: ignore[arg-type]
+    try:
+        schema = load_schema(url) if text is None else json.loads(text)
+        return jsonschema_rs.validator_for(schema, formats=any_text, retriever=load_schema)  # type: ignore[arg-type]
+    except (UnknownSchemaError, ValueError, RecursionError, jsonschema_rs.ReferencingError):
+        return None
+
+
+def core_schema_url(stac_type: str, version: str) -> str:
+    kind = "item" if stac_type == "Feature" else stac_type.lower()
+    return f"https://schemas.stacspec.org/v{version}/{kind}-spec/json-schema/{kind}.json"
 
 
 def schema_urls(document: Mapping[str, Any]) -> list[str]:
     """The core schema of an Item, Collection or Catalog, then those of its extensions."""
-    kind = "item" if document["type"] == "Feature" else document["type"].lower()
-    core = f"https://schemas.stacspec.org/v{document['stac_version']}/{kind}-spec/json-schema/{kind}.json"
-    return [core, *document.get("stac_extensions", ())]
+    return [core_schema_url(document["type"], document["stac_version"]), *document.get("stac_extensions", ())]
 
 
-def schema_faults(document: dict[str, Any], url: str) -> Iterator[SchemaFault]:
-    """Raises UnknownSchemaError for a schema that is not on this machine."""
-    validator = _validator(url)
+def schema_faults(document: dict[str, Any], url: str, text: bytes | None = None) -> Iterator[SchemaFault]:
+    """Raises UnknownSchemaError for a schema that is not installed, unless its `text` is given."""
+    if (validator := _validator(url, text)) is None:
+        raise UnknownSchemaError(url)
     if not validator.is_valid(document):
         for error in validator.iter_errors(document):
             cause = _cause(error)

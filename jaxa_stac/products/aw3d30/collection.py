@@ -7,6 +7,7 @@ from pystac import MediaType
 
 from jaxa_stac.products.aw3d30.names import KIND
 from jaxa_stac.products.aw3d30.spec.documents import MISSION
+from jaxa_stac.products.aw3d30.spec.grid import TileId
 from jaxa_stac.stac.collections import JAXA_DATA_POLICY, CollectionText
 
 _TIFF, _TEXT = MediaType.GEOTIFF.value, MediaType.TEXT.value
@@ -18,6 +19,15 @@ ASSETS: dict[str, dict[str, Any]] = {
     "qai": {"title": "Quality assessment", "type": _TEXT, "roles": ["metadata"]},
     "lst": {"title": "List of source scenes", "type": _TEXT, "roles": ["metadata"]},
 }
+
+
+def five_degree_cell(item_id: str) -> tuple[str, str]:
+    """The band of latitude, then the cell: the world has more cells than one file should link to."""
+    if (tile := TileId.parse(item_id[:8])) is None:
+        raise ValueError(f"{item_id} does not begin with a tile id")
+    cell = str(TileId(tile.south // 5 * 5, tile.west // 5 * 5))
+    return cell[:4], cell
+
 
 COLLECTION = CollectionText(
     id=KIND,
@@ -37,6 +47,7 @@ COLLECTION = CollectionText(
     ),
     licence_url=JAXA_DATA_POLICY,
     item_assets=ASSETS,
+    shelf=five_degree_cell,
     summarised=("platform", "instruments", "gsd", "version", "aw3d30:zone", "conformance:status"),
     bbox=(-180.0, -90.0, 180.0, 90.0),
     period=(datetime.combine(MISSION[0], time.min, UTC), datetime.combine(MISSION[1], time(23, 59, 59), UTC)),

@@ -1,0 +1,126 @@
+"""The worker's part of a build: the Item, its report and its staged files, all from the one reading."""
+
+import posixpath
+import re
+import shutil
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from jaxa_stac.catalog.files import is_full_disk, unique_path
+from jaxa_stac.catalog.hrefs import AssetUrls
+from jaxa_stac.catalog.layout import Address
+from jaxa_stac.catalog.shares import Share
+from jaxa_stac.catalog.shelves import item_address
+from jaxa_stac.conformance.report import ProductReport, Report
+from jaxa_stac.delivery.file import File
+from jaxa_stac.delivery.hrefs import file_at
+from jaxa_stac.errors import FormatError
+from jaxa_stac.pipeline.describe import describe, item_fault, unfinished
+from jaxa_stac.pipeline.judge import Checked
+from jaxa_stac.stac.items import declare_extensions
+
+AssetMode = Literal["link", "copy", "cog"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    assets: AssetMode
+    urls: AssetUrls
+    include_invalid: bool
+    partial: bool
+    staging: Path
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prepared:
+    share: Share | None = None
+    reason: str = ""
+    """Why there is no share."""
+    address: Address = ()
+    origins: Mapping[str, str] = field(default_factory=dict)
+    """By asset key, the href that each delivered file was read from."""
+    staged: Path | None = None
+    full_disk: OSError | None = None
+    """It ends the build, since every later product would meet it too."""
+
+
+def prepare(checked: Checked, recipe: Recipe) -> tuple[ProductReport, Prepared]:
+    report, description = describe(checked, include_invalid=recipe.include_invalid)
+    text = checked.family.collection(report.kind)
+    if not (item := description.item) or not text:
+        return report, Prepared(reason=description.reason)
+    if not (address := item_address(text, item["id"])):
+        reason = f"its Item's id, {item['id']}, has no place in the catalog"
+        return unfinished(report, reason), Prepared(reason=reason)
+    origins = {key: asset["href"] for key, asset in item["assets"].items()}
+    staged = None
+    if recipe.assets == "link":
+        for asset in item["assets"].values():
+            asset["href"] = recipe.urls.public(asset["href"])
+    else:
+        staged = unique_path(recipe.staging)
+        full_disk = None
+        try:
+            reason = _stage(checked, item, staged, convert=recipe.assets == "cog")
+        except OSError as error:
+            reason, full_disk = f"its assets could not be written: {error}", error if is_full_disk(error) else None
+        if reason:
+            shutil.rmtree(staged, ignore_errors=True)
+            return unfinished(report, reason), Prepared(reason=reason, full_disk=full_disk)
+    published = Report(products=(_without_paths(report, checked),), partial=recipe.partial).to_dict()
+    share = Share(item, tuple(sorted(origins)), published)
+    return report, Prepared(share=share, address=address, origins=origins, staged=staged)
+
+
+def _stage(checked: Checked, item: dict[str, Any], folder: Path, *, convert: bool) -> str:
+    """Returns what went wrong, if anything did."""
+    # These load GDAL, which a build that only links never needs.
+    from jaxa_stac.catalog.assets import THUMBNAIL_SIDE, StagedAssets
+    from jaxa_stac.catalog.images import ConversionError
+
+    folder.mkdir()
+    assets = StagedAssets(item, folder)
+    known = {file.href: file for file in checked.product.files.values()}
+    try:
+        files: dict[str, File] = {
+            key: known.get(each["href"]) or file_at(each["href"]) for key, each in item["assets"].items()
+        }
+        for layer in checked.family.layers(checked.facts) if convert else ():
+            assets.convert(layer, files.pop(layer.key, None))
+        for key, file in files.items():
+            assets.copy(key, file)
+        if (picture := checked.family.preview(checked.facts, THUMBNAIL_SIDE)) is not None:
+            assets.add_thumbnail(picture)
+    except (ConversionError, FormatError) as error:
+        return f"its assets could not be written: {error}"
+    declare_extensions(item)
+    return item_fault(item)
+
+
+def _without_paths(report: ProductReport, checked: Checked) -> ProductReport:
+    """A published report names files, and says nothing of where they were."""
+    files = [*checked.product.files.values(), *(copy for _, copy in checked.product.copies)]
+    names = {path: file.name for file in files for path in (file.href, file.path)}
+    pattern = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+
+    def named(text: str) -> str:
+        return re.sub(pattern, lambda match: names[match[0]], text) if "/" in text else text
+
+    findings = (
+        replace(
+            each,
+            file=report.id if each.file == report.path and each.file not in names else posixpath.basename(each.file),
+            message=named(each.message),
+            expected=each.expected and named(each.expected),
+            found=each.found and named(each.found),
+        )
+        for each in report.findings
+    )
+    return replace(
+        report,
+        path=files[0].name if len(checked.product.files) == 1 else report.id,
+        findings=tuple(findings),
+        not_checked=tuple(replace(each, reason=named(each.reason)) for each in report.not_checked),
+    )
