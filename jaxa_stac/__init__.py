@@ -8,7 +8,9 @@ if TYPE_CHECKING:
     from jaxa_stac.conformance.rules import Severity
     from jaxa_stac.errors import InvalidProductError, UsageError
     from jaxa_stac.pipeline.build import BuildResult, build
+    from jaxa_stac.pipeline.check import check
     from jaxa_stac.pipeline.create import create_collection, create_item
+    from jaxa_stac.pipeline.remove import remove
     from jaxa_stac.pipeline.validate import validate
 
 __all__ = [
@@ -24,8 +26,10 @@ __all__ = [
     "UsageError",
     "Waiver",
     "build",
+    "check",
     "create_collection",
     "create_item",
+    "remove",
     "validate",
 ]
 
@@ -35,7 +39,9 @@ _MODULES = {
     "conformance.rules": ("Severity",),
     "errors": ("InvalidProductError", "UsageError"),
     "pipeline.build": ("BuildResult", "build"),
+    "pipeline.check": ("check",),
     "pipeline.create": ("create_collection", "create_item"),
+    "pipeline.remove": ("remove",),
     "pipeline.validate": ("validate",),
 }
 

@@ -3,6 +3,7 @@
 import json
 import shutil
 from pathlib import Path
+from typing import Any
 
 import jaxa_stac
 from jaxa_stac.pipeline.rulebook import all_rules
@@ -23,23 +24,28 @@ def build_example_catalog(output: Path) -> None:
 
 def documents() -> dict[Path, str]:
     sources = [document for family in families() for document in family.documents]
-    tables = {path.with_name("README.md"): _field_table(path) for path in ROOT.glob("schemas/*/v*/schema.json")}
+    tables = {path.with_name("README.md"): _field_tables(path) for path in ROOT.glob("schemas/*/v*/schema.json")}
     return {ROOT / "docs" / "rules.md": rules_markdown(all_rules(), sources), **tables}
 
 
-def _field_table(path: Path) -> str:
+def _field_tables(path: Path) -> str:
     schema = json.loads(path.read_text(encoding="utf-8"))
-    fields = schema["definitions"]["fields"]
-    lines = [f"# {schema['title']}", "", "Item properties, generated from [schema.json](schema.json).", ""]
-    lines += ["| Field | Type | Always | Meaning |", "|---|---|---|---|"]
-    for name, field in fields["properties"].items():
-        meaning = field["description"]
-        if values := field.get("enum") or field.get("items", {}).get("enum"):
-            meaning += f" Values: {', '.join(f'`{each}`' for each in values)}."
-        if members := field.get("properties"):
-            meaning += f" Members: {', '.join(f'`{each}`' for each in members)}."
-        lines.append(f"| `{name}` | {field['type']} | {'yes' if name in fields['required'] else 'no'} | {meaning} |")
+    lines = [f"# {schema['title']}", "", "Generated from [schema.json](schema.json)."]
+    for definition, heading in (("fields", "Item properties"), ("asset_fields", "Assets"), ("link_fields", "Links")):
+        if fields := schema["definitions"].get(definition):
+            lines += ["", f"## {heading}", "", "| Field | Type | Always | Meaning |", "|---|---|---|---|"]
+            required = fields.get("required", ())
+            lines += [_field_row(name, field, name in required) for name, field in fields["properties"].items()]
     return "\n".join(lines) + "\n"
+
+
+def _field_row(name: str, field: dict[str, Any], required: bool) -> str:
+    meaning = field["description"]
+    if values := field.get("enum") or field.get("items", {}).get("enum"):
+        meaning += f" Values: {', '.join(f'`{each}`' for each in values)}."
+    if members := field.get("properties"):
+        meaning += f" Members: {', '.join(f'`{each}`' for each in members)}."
+    return f"| `{name}` | {field['type']} | {'yes' if required else 'no'} | {meaning} |"
 
 
 def main() -> None:

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from jaxa_stac.cli import build, check, export, rules, search, serve, synth, validate
+from jaxa_stac.cli import build, check, export, remove, rules, search, serve, synth, validate
 from jaxa_stac.errors import UsageError
 from jaxa_stac.pipeline.execution import run_as_command
 
@@ -18,6 +18,7 @@ app = typer.Typer(
 app.command()(validate.validate)
 app.command()(build.build)
 app.command()(check.check)
+app.command()(remove.remove)
 app.command()(search.search)
 app.command()(serve.serve)
 app.command()(export.export)
