@@ -1,25 +1,16 @@
 """A tile's rasters for conversion, and its shaded relief."""
 
-import math
-
 import numpy as np
 
 from jaxa_stac.products.aw3d30.facts import Tile
-from jaxa_stac.products.aw3d30.spec.mask import VOID
+from jaxa_stac.products.aw3d30.spec.mask import SEA, VOID
 from jaxa_stac.products.aw3d30.spec.tiff import NODATA
+from jaxa_stac.products.common.relief import relief_picture, size_in_metres
 from jaxa_stac.stac.layers import Layer, Picture
 
-_METRES_PER_DEGREE = 111_320
-_HEIGHTS = (0, 200, 700, 1500, 3000, 5000)
-_COLOURS = (
-    (112, 160, 104),
-    (158, 190, 122),
-    (218, 208, 150),
-    (188, 150, 108),
-    (168, 150, 146),
-    (255, 255, 255),
-)
-_SEA = (150, 188, 216)
+_SEA_COLOUR = (150, 188, 216)
+_NARROWEST = 1 / 8
+"""Of its height. Beside a pole, a tile's true shape is a sliver."""
 
 
 def layers(tile: Tile) -> list[Layer]:
@@ -41,21 +32,26 @@ def layers(tile: Tile) -> list[Layer]:
 
 
 def shaded_relief(tile: Tile, size: int) -> Picture | None:
-    """Tinted by height and lit from the north-west. Level ground at 0 m is drawn as sea."""
+    """In the proportions that the tile has on the ground. Without a mask, 0 m is drawn as sea."""
     if not tile.has("dsm.pixels") or tile.bbox is None:
         return None
-    heights = tile.rasters["dsm"].sample(size).astype(np.float64)
-    if min(heights.shape) < 2:
+    # Shaded at a finer scale and then averaged, or ridges and coasts would break up into speckle.
+    heights = tile.rasters["dsm"].sample(2 * size).astype(np.float64)
+    if min(heights.shape) < 4:
         return None
-    void = (heights == VOID) | ~np.isfinite(heights)
-    heights[void] = 0
-    west, south, east, north = tile.bbox
-    row_metres = _METRES_PER_DEGREE * (north - south) / heights.shape[0]
-    column_metres = _METRES_PER_DEGREE * (east - west) * math.cos(math.radians((south + north) / 2)) / heights.shape[1]
-    # Thinning the pixels flattens slopes, so they are doubled.
-    southward, eastward = np.gradient(2 * heights, row_metres, column_metres)
-    light = (1 + (southward + eastward) / math.sqrt(2)) / np.sqrt(1 + southward**2 + eastward**2)
-    tint = np.stack([np.interp(heights, _HEIGHTS, channel) for channel in zip(*_COLOURS, strict=True)], axis=-1)
-    colours = tint * (0.3 + 0.7 * np.clip(light, 0, None))[..., np.newaxis]
-    colours[heights == 0] = _SEA
-    return np.dstack([np.clip(colours, 0, 255), np.where(void, 0, 255)]).astype(np.uint8)
+    width, height = size_in_metres(tile.bbox)
+    picture = relief_picture(heights, (heights == VOID) | ~np.isfinite(heights), (width, height))
+    has_mask = tile.has("msk.pixels") and tile.rasters["msk"].shape == tile.rasters["dsm"].shape
+    picture[tile.rasters["msk"].sample(2 * size) == SEA if has_mask else heights == 0, :3] = _SEA_COLOUR
+    rows = len(heights) // 2
+    return _averaged(picture, rows, min(heights.shape[1], max(1, round(rows * max(width / height, _NARROWEST)))))
+
+
+def _averaged(picture: Picture, rows: int, columns: int) -> Picture:
+    values = picture.astype(np.float32)
+    for axis, length in enumerate((rows, columns)):
+        edges = np.linspace(0, values.shape[axis], 3 * length + 1).astype(int)
+        # Three samples for each new pixel, so that a scale that is no whole number leaves no stripes.
+        samples = values.take(edges[:-1], axis)
+        values = np.add.reduceat(samples, np.arange(0, 3 * length, 3), axis) / np.float32(3)
+    return values.round().astype(np.uint8)
