@@ -78,7 +78,9 @@ def _examine(task: Task, options: Options, follow_up: FollowUp[T] | None, watch:
 
 
 def _scratch(options: Options, follow_up: FollowUp[T] | None) -> AbstractContextManager[Scratch]:
-    return scratch(options.limits, headers_only=options.quick, checksums=follow_up is not None)
+    return scratch(
+        options.limits, headers_only=options.quick, checksums=follow_up is not None or bool(options.expected.files)
+    )
 
 
 def _failure(task: Task, error: Exception, options: Options) -> ProductReport:

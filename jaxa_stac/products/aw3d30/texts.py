@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 from jaxa_stac.formats.fixed_width import Value
 from jaxa_stac.formats.key_value import KeyValues, parse_key_values
@@ -26,7 +28,13 @@ class Header:
     """Why its fields cannot be cut out, if they cannot."""
 
     def __getitem__(self, field: hdr.HeaderField) -> Value | None:
-        return field.parse(self.record)
+        if field.number not in self._values:
+            self._values[field.number] = field.parse(self.record)
+        return self._values[field.number]
+
+    @cached_property
+    def _values(self) -> dict[int, Value | None]:
+        return {}
 
     def text(self, field: hdr.HeaderField) -> str:
         return field.text(self.record)
@@ -66,8 +74,12 @@ class Quality:
         return parse_number(self.lines.get(key) or "")
 
     def count(self, key: str) -> int | None:
-        count = parse_integer(self.lines.get(key) or "")
-        return count if count is not None and count >= 0 else None
+        return self._counts.get(key)
+
+    @cached_property
+    def _counts(self) -> dict[str, int]:
+        counts = ((key, parse_integer(entry.value)) for key, entry in self.lines.entries.items())
+        return {key: count for key, count in counts if count is not None and count >= 0}
 
     def class_counts(self, block: str) -> list[int] | None:
         """Valid, cloud, inland water and sea pixels at one stage of processing, if all four are given."""
@@ -92,16 +104,17 @@ def parse_quality(name: str, text: Text) -> Quality:
     )
 
 
-@dataclass(frozen=True)
-class Scene:
+class Scene(NamedTuple):
     line: int
     date_text: str
+    date: date | None
+    """None unless it is a day of the mission."""
 
-    @property
-    def date(self) -> date | None:
-        """None unless it is a day of the mission."""
-        day = parse_date(self.date_text)
-        return day if day and MISSION[0] <= day <= MISSION[1] else None
+
+@lru_cache(maxsize=4096)
+def _mission_day(text: str) -> date | None:
+    day = parse_date(text)
+    return day if day and MISSION[0] <= day <= MISSION[1] else None
 
 
 @dataclass(frozen=True)
@@ -114,8 +127,8 @@ class SceneList:
 def parse_scene_list(name: str, text: Text) -> SceneList:
     scenes, malformed = [], []
     for number, line in text.lines():
-        if match := _LST_ROW.fullmatch(",".join(cell.strip() for cell in line.split(","))):
-            scenes.append(Scene(number, match[7]))
+        if match := _LST_ROW.fullmatch(",".join(map(str.strip, line.split(",")))):
+            scenes.append(Scene(number, match[7], _mission_day(match[7])))
         else:
             malformed.append((number, line))
     return SceneList(name, tuple(scenes), tuple(malformed))
