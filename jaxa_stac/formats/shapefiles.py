@@ -12,6 +12,7 @@ from itertools import pairwise
 from typing import Any, BinaryIO
 
 from jaxa_stac.errors import FormatError
+from jaxa_stac.formats import sniff
 
 Box = tuple[float, float, float, float]
 Ring = list[tuple[float, float]]
@@ -63,7 +64,7 @@ def _declared_size(stream: BinaryIO, size: int) -> int:
     """Of a .shp or a .shx, which have one header."""
     head = stream.read(_HEADER_BYTES)
     if not _SIGNATURE.startswith(head[:4]):
-        raise FormatError(f"is not part of a shapefile: it begins with {head[:8]!r}")
+        raise FormatError(f"is not part of a shapefile: it is {sniff.describe(head)}")
     declared = max(_HEADER_BYTES, 2 * int.from_bytes(head[24:28], "big"))
     _require_size(size, declared)
     return declared
@@ -103,7 +104,7 @@ def read_table_header(dbf: BinaryIO, size: int) -> TableHeader:
     _require_size(size, 32)
     records, header_bytes, record_bytes = struct.unpack_from("<IHH", head, 4)
     if head[2] > 12 or head[3] > 31:  # the month and day of its last change
-        raise FormatError(f"is not a dBASE table: it begins with {head[:8]!r}")
+        raise FormatError(f"is not a dBASE table: it is {sniff.describe(head)}")
     _require_size(size, header_bytes + records * record_bytes)
     with _pyshp("header") as shapefile:
         fields = shapefile.DbfReader(dbf, encoding=_BYTES_AS_TEXT).data_fields

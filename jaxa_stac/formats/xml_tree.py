@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import inspect
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
@@ -23,6 +24,7 @@ MAX_DEPTH = 64
 MAX_ELEMENTS = 500_000
 _DECLARED_ENCODING = re.compile(rb"<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]+)")
 _LEFT_TO_DETECTION = re.compile(r"utf.*|unicode|.*s(hift)?[_-]?jis|.*932|.*31j", re.I)
+_OTHER_BLANK = re.compile(r"[^\S \t\r\n]")
 
 
 @dataclass(frozen=True)
@@ -32,10 +34,10 @@ class XmlTree:
 
     def location(self, element: Element) -> str:
         """Such as `line 7, /Project/Images/Image[2]/FileName`."""
-        return f"line {self.lines[element]}, {self._paths[element]}"
+        return f"line {self.lines[element]}, {self.paths[element]}"
 
     @cached_property
-    def _paths(self) -> dict[Element, str]:
+    def paths(self) -> dict[Element, str]:
         paths = {self.root: f"/{self.root.tag}"}
         for parent in self.root.iter():
             totals = Counter(child.tag for child in parent)
@@ -114,17 +116,35 @@ def _schema(path: Path) -> xmlschema.XMLSchema:
     return xmlschema.XMLSchema(path.read_text(encoding="utf-8"), allow="none")
 
 
-def schema_faults(tree: XmlTree, xsd: Path) -> Iterator[SchemaFault]:
+def schema_faults(tree: XmlTree, xsd: Path) -> list[SchemaFault]:
     """At most one fault in each element's children, and one in its attributes or text."""
-    from xmlschema.validators.exceptions import XMLSchemaChildrenValidationError
+    import xmlschema
 
-    seen = set()
-    for error in _schema(xsd).iter_errors(tree.root, use_location_hints=False):
-        element = error.elem if isinstance(error.elem, Element) else tree.root
-        in_children = isinstance(error, XMLSchemaChildrenValidationError)
-        if (element, in_children) not in seen:
-            seen.add((element, in_children))
-            yield _children_fault(element, error) if in_children else _value_fault(element, error)
+    schema = _schema(xsd)
+    faults: dict[tuple[Element, bool], SchemaFault] = {}
+    try:
+        with _other_blanks_marked(tree.root):
+            for error in schema.iter_errors(tree.root, use_location_hints=False):
+                element = error.elem if isinstance(error.elem, Element) else tree.root
+                in_children = isinstance(error, xmlschema.XMLSchemaChildrenValidationError)
+                fault = _children_fault(element, error) if in_children else _value_fault(tree, element, error, schema)
+                faults.setdefault((element, in_children), fault)
+    except xmlschema.XMLSchemaException as error:  # such as for an xsi:type that does not exist
+        return [*faults.values(), SchemaFault(tree.root, f"The document cannot be validated: {error}.")]
+    return list(faults.values())
+
+
+@contextmanager
+def _other_blanks_marked(root: Element) -> Iterator[None]:
+    """xmlschema strips a full-width or no-break space, which XML does not count as white space."""
+    originals = [(each, each.text, each.tail) for each in root.iter() if _OTHER_BLANK.search(f"{each.text}{each.tail}")]
+    for element, *texts in originals:
+        element.text, element.tail = (_OTHER_BLANK.sub("□", each or "") for each in texts)
+    try:
+        yield
+    finally:
+        for element, *texts in originals:
+            element.text, element.tail = texts
 
 
 def _children_fault(parent: Element, error: Any) -> SchemaFault:
@@ -135,9 +155,15 @@ def _children_fault(parent: Element, error: Any) -> SchemaFault:
     return SchemaFault(parent, f"{parent.tag} lacks a child.", expected, f"the end of {parent.tag}")
 
 
-def _value_fault(element: Element, error: Any) -> SchemaFault:
+def _value_fault(tree: XmlTree, element: Element, error: Any, schema: Any) -> SchemaFault:
     from xmlschema.validators import XsdFacet, XsdSimpleType
 
-    if not isinstance(error.validator, XsdFacet | XsdSimpleType) and not callable(error.validator):
+    is_about_type = isinstance(error.validator, XsdFacet | XsdSimpleType) or inspect.isfunction(error.validator)
+    declaration = schema.find(re.sub(r"\[[0-9]+\]", "", tree.paths[element])) if is_about_type else None
+    if declaration is None or not declaration.type.is_simple():
         return SchemaFault(element, f"{element.tag}: {(error.reason or error.message).rstrip('.')}.")
-    return SchemaFault(element, f"{element.tag} is not of its type: {error.reason}.", found=element.text or "nothing")
+    built_in = declaration.type
+    while built_in.schema is schema:
+        built_in = built_in.base_type
+    message = f"{element.tag} does not hold a value of its type."
+    return SchemaFault(element, message, f"xs:{built_in.local_name}", element.text or "nothing")

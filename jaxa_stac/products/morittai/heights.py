@@ -68,7 +68,8 @@ def _level(values: NDArray[np.uint16]) -> NDArray[np.int32]:
 
 
 def _steps(values: NDArray[np.int32], lag: int) -> NDArray[np.int32]:
-    return np.abs(values[lag:] - values[:-lag])
+    steps: NDArray[np.int32] = np.abs(values[lag:] - values[:-lag])
+    return steps
 
 
 def _has_short_rows(values: NDArray[np.int32]) -> bool:

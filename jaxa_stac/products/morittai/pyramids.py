@@ -1,5 +1,8 @@
 """The pixels of each page of a TIFF, through GDAL."""
 
+import logging
+import re
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,12 +14,34 @@ from numpy.typing import NDArray
 from jaxa_stac.errors import FormatError
 from jaxa_stac.products.common.rasters import Raster
 
-_SETTINGS = {
-    "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
-    "GDAL_CACHEMAX": 16 << 20,
-    # libjpeg only warns of a damaged tile, and paints it grey.
-    "GDAL_ERROR_ON_LIBJPEG_WARNING": "TRUE",
-}
+_SETTINGS = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_CACHEMAX": 16 << 20}
+_JPEG_DAMAGE = re.compile(r"(Corrupt JPEG data|Premature end).*")
+
+
+class _JpegWarnings(logging.Handler):
+    """libjpeg paints a damaged tile grey and only warns, and rasterio only logs that."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.first: str | None = None
+        self._thread = threading.get_ident()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if threading.get_ident() == self._thread and (match := _JPEG_DAMAGE.search(record.getMessage())):
+            self.first = self.first or match[0]
+
+
+@contextmanager
+def _jpeg_warnings() -> Iterator[_JpegWarnings]:
+    logger, handler = logging.getLogger("rasterio"), _JpegWarnings()
+    level = logger.level
+    logger.setLevel(min(logger.getEffectiveLevel() or logging.WARNING, logging.WARNING))
+    logger.addHandler(handler)
+    try:
+        yield handler
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 @contextmanager
@@ -39,9 +64,11 @@ def decoding_fault(raster: Raster) -> str | None:
     for number, page in enumerate(raster.tiff.pages):
         if page.compression != "NONE":
             try:
-                with _open_page(raster, number) as dataset:
-                    for _, window in dataset.block_windows(1):
+                with _open_page(raster, number) as dataset, _jpeg_warnings() as damage:
+                    for (row, column), window in dataset.block_windows(1):
                         dataset.read(window=window)
+                        if damage.first:
+                            return f"has a damaged tile on page {number}, row {row}, column {column}: {damage.first}"
             except FormatError as error:
                 return str(error)
     return None

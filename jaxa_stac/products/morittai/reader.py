@@ -82,7 +82,7 @@ def _read_project(reader: _Reader) -> None:
 
     reader.file("project", read_project)
     if project := reader.content.get("project"):
-        reader.content["project.schema"] = list(schema_faults(project.tree, FOLDER / "pdsprj.xsd"))
+        reader.content["project.schema"] = schema_faults(project.tree, FOLDER / "pdsprj.xsd")
 
 
 def _read_terrain(reader: _Reader) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from jaxa_stac.conformance.report import Unrecognised
 from jaxa_stac.delivery.file import File
+from jaxa_stac.delivery.scratch import current_scratch
 from jaxa_stac.products.morittai.find.company import Company, Neighbours
 from jaxa_stac.products.morittai.find.groups import Group
 from jaxa_stac.products.morittai.find.images import Image, images_among
@@ -13,7 +14,7 @@ from jaxa_stac.products.morittai.members import Member, stem
 from jaxa_stac.products.morittai.settings import IGNORE, Settings
 from jaxa_stac.products.morittai.spec.document import ELEVATION, INDEX_MAP, ORTHO, PHOTO, POLYGONS, PROJECT
 
-_ADVICE = "if it is one, map it under [morittai.kinds] in the config"
+_ADVICE = "to have it checked, map it under [morittai.kinds] in the config"
 
 
 def find_members(files: Sequence[File], settings: Settings) -> Iterator[Member | Unrecognised]:
@@ -30,8 +31,9 @@ def find_members(files: Sequence[File], settings: Settings) -> Iterator[Member |
     kinds = _certain_kinds(images, layers, settings)
     certain = [group for group, kind in kinds.items() if kind != IGNORE]
     company = Company(own_folders, (group.folder for group in certain))
-    kinds |= _likely_kinds([each for each in (*images, *layers) if each not in kinds], certain, company)
-    for group in (*images, *layers):
+    groups: list[Image | Layer] = [*images, *layers]
+    kinds |= _likely_kinds([group for group in groups if group not in kinds], certain, company)
+    for group in groups:
         kind = kinds.get(group)
         if kind and kind != IGNORE:
             zones = set(projects.nearest(group.folder))
@@ -53,26 +55,31 @@ def _certain_kinds(images: Sequence[Image], layers: Sequence[Layer], settings: S
     return kinds
 
 
-def _likely_kinds(doubtful: Sequence[Group], certain: Sequence[Group], company: Company) -> dict[Group, str]:
+def _likely_kinds(doubtful: Sequence[Image | Layer], certain: Sequence[Group], company: Company) -> dict[Group, str]:
     stems = {group.stem for group in certain}
     sheet_folders = {group.folder for group in certain if isinstance(group, Image)}
     layer_folders = {group.folder for group in certain if isinstance(group, Layer)}
     kinds: dict[Group, str] = {}
     for group in doubtful:
-        if not company.includes(group.folder):
+        if not company.is_near(group.folder):
             continue
-        if isinstance(group, Image) and group.resembles_sheet(sheet_folders, stems):
-            kinds[group] = group.likely_kind
-        elif isinstance(group, Layer) and group.resembles_forest_types(layer_folders, stems):
+        inside = company.surrounds(group.folder)
+        if isinstance(group, Image):
+            if group.has_marks_of_sheet(stems) or (inside and group.resembles_sheet(sheet_folders)):
+                kinds[group] = group.likely_kind
+        elif group.has_marks_of_forest_types(stems) or (inside and group.resembles_forest_types(layer_folders)):
             kinds[group] = POLYGONS
     return kinds
 
 
 def _doubt(group: Group, company: Company) -> str | None:
-    """Why a file that might have been ours was not taken."""
-    if company.includes(group.folder):
-        what = "is like no Morittai sheet, and no project names it" if isinstance(group, Image) else None
-        return f"it {what or 'does not look like Morittai forest-type polygons'}; {_ADVICE}"
+    """Why a file that might have been ours was not taken. One that could not be opened is the pipeline's to report."""
+    if any(file.path in current_scratch().troubles for file in group.files.values()):
+        return None
+    if company.surrounds(group.folder):
+        if isinstance(group, Image):
+            return f"not like a Morittai sheet, and named by no project that can be read; {_ADVICE}"
+        return f"not like Morittai forest-type polygons; {_ADVICE}"
     if group.has_sheet_name:
-        return f"named like a Morittai sheet, but no sound Morittai file is near it; {_ADVICE}"
+        return f"named like a map sheet, but not plainly Morittai's and not near a file that is; {_ADVICE}"
     return None

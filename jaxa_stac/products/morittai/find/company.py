@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Generic, TypeVar
 
 from jaxa_stac.products.morittai.find.paths import folders_up
@@ -17,15 +17,24 @@ class Company:
     def __init__(self, stereo_folders: Iterable[str], analysis_folders: Iterable[str]) -> None:
         halves = [set(stereo_folders), set(analysis_folders)]
         whole = set.intersection(*({up for folder in half for up in folders_up(folder)} for half in halves))
-        self._roots: set[str] = set()
-        for folder in set.union(*halves):
-            for up in islice(folders_up(folder), _LEVELS):
-                self._roots.add(up)
-                if up in whole:  # it holds both halves of a delivery, so what is above it is something else
+        self._own = set.union(*halves)
+        self._near = set(self._own)
+        branches: dict[str, set[str]] = defaultdict(set)
+        for folder in self._own:
+            for below, above in pairwise(islice(folders_up(folder), _LEVELS)):
+                if below in whole:  # it holds both halves of a delivery, so what is above it is something else
                     break
+                self._near.add(above)
+                branches[above].add(below)
+        self._own |= {folder for folder, below in branches.items() if len(below) > 1}
 
-    def includes(self, folder: str) -> bool:
-        return not self._roots.isdisjoint(folders_up(folder))
+    def surrounds(self, folder: str) -> bool:
+        """Whether it is in a folder that has a certain file, or has two sub-folders with them."""
+        return not self._own.isdisjoint(folders_up(folder))
+
+    def is_near(self, folder: str) -> bool:
+        """Whether it may be the rest of a delivery, none of whose files is sound enough to be certain."""
+        return not self._near.isdisjoint(folders_up(folder))
 
 
 class Neighbours(Generic[T]):

@@ -2,13 +2,14 @@
 
 import posixpath
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
 from jaxa_stac.delivery.file import File
+from jaxa_stac.delivery.names import name_key, original_name
+from jaxa_stac.delivery.scratch import current_scratch, scratch
 from jaxa_stac.errors import FormatError, LimitError
-from jaxa_stac.products.morittai.find.paths import folded
 from jaxa_stac.products.morittai.members import extension, stem
 from jaxa_stac.products.morittai.spec.sheets import Sheet
 
@@ -30,7 +31,7 @@ class Group:
 
     @property
     def stem(self) -> str:
-        return folded(stem(self.first))
+        return name_key(stem(self.first))
 
     @property
     def has_sheet_name(self) -> bool:
@@ -39,29 +40,40 @@ class Group:
     @property
     def label(self) -> str:
         """The words that a person chose for it: its folder's name and its own."""
-        return f"{folded(posixpath.basename(self.folder))} {self.stem}"
+        return f"{name_key(posixpath.basename(self.folder))} {self.stem}"
 
     def peek(self, role: str, read: Callable[[File], T]) -> T | None:
-        """None if the file is absent or unreadable. If it is ours, its product's check will say why."""
-        try:
-            return read(self.files[role]) if role in self.files else None
-        except (FormatError, LimitError, OSError):
+        """None if the file is absent or damaged. If it is ours, its product's check will say why."""
+        if role not in self.files:
             return None
+        try:
+            with scratch(current_scratch().limits, headers_only=True):  # its own, so that nothing stays unpacked
+                return read(self.files[role])
+        except OSError as error:
+            current_scratch().troubles[self.files[role].path] = error
+        except (FormatError, LimitError):
+            pass
+        return None
 
 
-def grouped(files: Iterable[File], roles: Mapping[str, str]) -> list[dict[str, File]]:
-    """`roles` is by extension. Each of two main files with one stem gets a group, with the same side-cars."""
-    order, main_role = list(roles), next(iter(roles.values()))
-    by_stem: dict[tuple[str, str], list[File]] = defaultdict(list)
-    for file in files:
-        if extension(file) in roles:
-            by_stem[file.folder, folded(stem(file))].append(file)
-    groups = []
-    for same in by_stem.values():
-        same.sort(key=lambda file: order.index(extension(file)))
-        mains = [file for file in same if roles[extension(file)] == main_role]
-        others: dict[str, File] = {}
-        for file in same[len(mains) :]:
-            others.setdefault(roles[extension(file)], file)
-        groups += [{main_role: main, **others} for main in mains] or [others]
-    return groups
+def grouped(files: Iterable[File], roles: Mapping[str, str], required: Collection[str]) -> list[dict[str, File]]:
+    """`roles` is by extension, the main file's first."""
+    order = list(roles)
+    ours = sorted((file for file in files if extension(file) in roles), key=lambda file: order.index(extension(file)))
+    # Where the pipeline reads `a (1).tif` as `a.tif`, `a (1).tfw` must follow it.
+    aliases = {_place(file, file.path): _place(file, file.name) for file in ours if file.alias}
+    groups: dict[tuple[str, str], dict[str, File]] = defaultdict(dict)
+    for file in ours:
+        place = _place(file, file.name)
+        groups[aliases.get(place, place)].setdefault(roles[extension(file)], file)
+
+    def is_spare_copy(folder: str, name: str, group: Mapping[str, File]) -> bool:
+        """The pipeline compares such files with their originals."""
+        original = name_key(original_name(name))
+        return original != name and (folder, original) in groups and not group.keys() >= set(required)
+
+    return [group for place, group in groups.items() if not is_spare_copy(*place, group)]
+
+
+def _place(file: File, name: str) -> tuple[str, str]:
+    return file.folder, name_key(posixpath.splitext(posixpath.basename(name))[0])

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 from functools import cached_property
 
 from jaxa_stac.delivery.file import File
 from jaxa_stac.formats.geokeys import Transform, read_transform
-from jaxa_stac.formats.tiff import Page, read_tiff
+from jaxa_stac.formats.tiff import read_tiff
 from jaxa_stac.formats.world_file import TIFF_WORLD_SUFFIXES, parse_world_file
 from jaxa_stac.products.morittai.find.groups import Group, grouped
 from jaxa_stac.products.morittai.spec import sheets
@@ -19,46 +20,65 @@ _WORDS = {ORTHO: re.compile("ortho|オルソ"), ELEVATION: re.compile("(?<![a-z]
 _NEAR = 0.02
 
 
-def _first_page(file: File) -> Page:
+@dataclass(frozen=True)
+class _Page:
+    """Without its tags, since those of thousands of files would be kept at once."""
+
+    width: int
+    height: int
+    bands: int
+    bits: int
+    transform: Transform | None
+
+
+def _first_page(file: File) -> _Page:
     with file.open() as stream:
-        return read_tiff(stream, file.size).image
+        page = read_tiff(stream, file.size).image
+    return _Page(page.width, page.height, page.bands, page.bits, read_transform(page))
 
 
 class Image(Group):
     """A TIFF, its world file, or both. Neither is opened until a question needs it."""
 
     @cached_property
-    def page(self) -> Page | None:
+    def page(self) -> _Page | None:
         return self.peek("image", _first_page)
 
     @cached_property
     def placement(self) -> Transform | None:
         world = self.peek("world", lambda file: parse_world_file(file.read_text()))
-        return world or (read_transform(self.page) if self.page else None)
+        return world or (self.page.transform if self.page else None)
 
     @cached_property
     def certain_kind(self) -> str | None:
         """Sheets need no company if their size, bands and depth come with a sheet's name or world file."""
-        if (self.has_sheet_name or "world" in self.files) and (page := self.page):
-            for kind, form in FORMATS.items():
-                if (page.width, page.height, page.bands, page.bits) == (form.width, form.height, form.bands, form.bits):
-                    return kind if self.has_sheet_name or self._kind_by_pixel == kind else None
-        return None
+        if self.has_sheet_name:
+            return self._kind_by_shape
+        kind = self._kind_by_pixel if "world" in self.files else None
+        return kind if kind and kind == self._kind_by_shape else None
 
-    def resembles_sheet(self, sheet_folders: Collection[str], sheet_stems: Collection[str]) -> bool:
-        """For a file in a delivery: one trait that only sheets have, or two that others may have."""
-        if "image" not in self.files:
-            return self.has_sheet_name or (self._kind_by_pixel is not None and self._is_on_grid)
-        if self.has_sheet_name or self.stem in sheet_stems or self._is_on_grid:
+    def has_marks_of_sheet(self, sheet_stems: Collection[str]) -> bool:
+        """Traits that only sheets have, which are enough near a delivery."""
+        if self.has_sheet_name or (self._is_on_grid and not self._is_coarse_map):
             return True
+        return "image" in self.files and (
+            self.stem in sheet_stems or (self._kind_by_word is not None and self._has_about_the_size)
+        )
+
+    def resembles_sheet(self, sheet_folders: Collection[str]) -> bool:
+        """Pairs of traits that other images may have too, which are enough inside a delivery."""
+        if self._kind_by_shape:
+            return True
+        if "image" not in self.files or self._is_coarse_map:
+            return False
         is_where_sheets_are = self.folder in sheet_folders or self._kind_by_word is not None
         if self._is_placed_elsewhere:
-            return self.folder in sheet_folders and self._has_about_the_size
-        if self._has_about_the_size:
-            return is_where_sheets_are or "world" in self.files or self._kind_by_pixel is not None
-        return is_where_sheets_are and (
-            self.page is None or "world" in self.files or self._kind_by_pixel is not None or self.page.bits > 8
-        )
+            return is_where_sheets_are and self._has_about_the_size
+        if self.page is None:
+            return is_where_sheets_are or self._kind_by_pixel is not None
+        is_placed = "world" in self.files or self.placement is not None
+        traits = (is_where_sheets_are, self._has_about_the_size, is_placed, self.page.bits > 8)
+        return sum(traits) >= 2
 
     @property
     def likely_kind(self) -> str:
@@ -68,6 +88,11 @@ class Image(Group):
             by_size = (kind for kind, form in FORMATS.items() if form.width == page.width)
             votes = [ORTHO if page.bands > 1 else ELEVATION, ORTHO if page.bits == 8 else ELEVATION, *by_size, *votes]
         return max(filter(None, votes), key=votes.count, default=ELEVATION)
+
+    @property
+    def _kind_by_shape(self) -> str | None:
+        shape = self.page and (self.page.width, self.page.height, self.page.bands, self.page.bits)
+        return next((kind for kind, f in FORMATS.items() if shape == (f.width, f.height, f.bands, f.bits)), None)
 
     @property
     def _kind_by_word(self) -> str | None:
@@ -91,8 +116,14 @@ class Image(Group):
         if not (place := self.placement) or not sheets.is_grid_corner(place[2], place[5]):
             return False
         return self._kind_by_pixel is not None or (
-            self.page is not None and round(self.page.width * place[0]) == sheets.WIDTH
+            self.page is not None and abs(self.page.width * place[0] - sheets.WIDTH) < 1
         )
+
+    @property
+    def _is_coarse_map(self) -> bool:
+        """As an index map is, when its project cannot be read."""
+        is_coarse = self.placement is not None and abs(self.placement[0]) > FORMATS[ELEVATION].pixel
+        return is_coarse and self.page is not None and self.page.bands > 1 and not self._has_about_the_size
 
     @property
     def _has_about_the_size(self) -> bool:
@@ -103,4 +134,4 @@ class Image(Group):
 
 
 def images_among(files: Iterable[File]) -> list[Image]:
-    return [Image(each) for each in grouped(files, _ROLES)]
+    return [Image(each) for each in grouped(files, _ROLES, ("image", "world"))]

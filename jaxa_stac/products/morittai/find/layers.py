@@ -11,7 +11,8 @@ from jaxa_stac.products.morittai.find.groups import Group, grouped
 from jaxa_stac.products.morittai.polygons import read_dbf_header, read_shp_header, species_encoding
 from jaxa_stac.products.morittai.spec.sheets import SPECIES, TABLE_ENCODINGS
 
-_ROLES = {each: each for each in ("shp", "dbf", "shx", "prj", "cpg", "sbn", "sbx", "qix")}
+_REQUIRED = ("shp", "dbf", "shx")
+_ROLES = {each: each for each in (*_REQUIRED, "prj", "cpg", "sbn", "sbx", "qix")}
 _WORDS = re.compile("林相|rinso|forest.?type")
 _LISTED = frozenset(name.encode(encoding) for name in SPECIES for encoding in TABLE_ENCODINGS)
 _SAMPLE = 50
@@ -31,13 +32,17 @@ class Layer(Group):
         """Forest registers and street trees have a field 樹種 too, but with other values or shapes."""
         return self._has_field and self._may_be_polygons and (self.has_sheet_name or self._has_listed_values)
 
-    def resembles_forest_types(self, layer_folders: Collection[str], sheet_stems: Collection[str]) -> bool:
-        """For a shapefile in a delivery."""
+    def has_marks_of_forest_types(self, sheet_stems: Collection[str]) -> bool:
+        """A name that is enough near a delivery. Contours are named by sheet too, but are lines with no 樹種."""
         is_named = self.has_sheet_name or self.stem in sheet_stems or bool(_WORDS.search(self.label))
+        return is_named and (self._may_be_polygons or self._has_field)
+
+    def resembles_forest_types(self, layer_folders: Collection[str]) -> bool:
+        """Traits that are enough inside a delivery."""
         if not self._may_be_polygons:
-            return self._has_field and (is_named or self.folder in layer_folders)
+            return self._has_field and self.folder in layer_folders
         is_damaged = self.shapes is None or self.table is None
-        return is_named or self._has_field or self._has_listed_values or (is_damaged and self.folder in layer_folders)
+        return self._has_field or self._has_listed_values or (is_damaged and self.folder in layer_folders)
 
     @property
     def _may_be_polygons(self) -> bool:
@@ -63,5 +68,5 @@ class Layer(Group):
 
 
 def layers_among(files: Iterable[File]) -> list[Layer]:
-    """A table or a projection file on its own is no shapefile, though it may be what is left of one."""
-    return [Layer(each) for each in grouped(files, _ROLES) if each.keys() & {"shp", "dbf", "shx"}]
+    """A table on its own may be what is left of a shapefile. A projection file on its own is not."""
+    return [Layer(each) for each in grouped(files, _ROLES, _REQUIRED) if each.keys() & _REQUIRED]

@@ -2,19 +2,14 @@
 
 import posixpath
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator
 
 from jaxa_stac.delivery.file import File
+from jaxa_stac.delivery.names import home, name_key
 
 # Japanese Windows shows a backslash as a yen sign, and some converters write one.
 _SEPARATOR = re.compile(r"[\\/¥]")
 _ABSOLUTE = re.compile(r"[\\/¥]|[A-Za-z]:|file:")
-
-
-def folded(path: str) -> str:
-    """As Windows compares names. macOS stores kana with their voicing marks apart."""
-    return unicodedata.normalize("NFC", posixpath.normpath(path)).lower()
 
 
 def folders_up(folder: str) -> Iterator[str]:
@@ -27,7 +22,10 @@ def folders_up(folder: str) -> Iterator[str]:
 class Listing:
     def __init__(self, files: Iterable[File]) -> None:
         self._exact = {posixpath.normpath(file.path): file for file in files}
-        self._folded = {folded(path): file for path, file in self._exact.items()}
+        self._by_key = {name_key(path): file for path, file in self._exact.items()}
+        self._by_home = {
+            (home(posixpath.dirname(key)), name_key(file.name)): file for key, file in self._by_key.items()
+        }
 
     def resolve(self, written: str, project: File) -> File | None:
         """A relative path starts at the project's folder, or failing that at the one above.
@@ -40,7 +38,11 @@ class Listing:
         ends = ["/".join(parts[start:]) for start in range(len(parts))[-32:]] if is_absolute else ["/".join(parts)]
         for folder in folders:
             for end in ends:
-                path = posixpath.normpath(posixpath.join(folder, end))
-                if file := self._exact.get(path) or self._folded.get(folded(path)):
+                if file := self._at(posixpath.normpath(posixpath.join(folder, end))):
                     return file
         return None
+
+    def _at(self, path: str) -> File | None:
+        """As written, in other letter case, or where it would be if a zipped folder were unpacked."""
+        folder, name = posixpath.split(key := name_key(path))
+        return self._exact.get(path) or self._by_key.get(key) or self._by_home.get((home(folder), name))

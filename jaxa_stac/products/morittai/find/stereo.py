@@ -63,7 +63,7 @@ def find_stereo(files: Sequence[File], images: Sequence[Image], settings: Settin
 def _open(file: File) -> Project | Unrecognised | None:
     """None for a project that cannot be read."""
     try:
-        if file.head(4) == b"PK\x03\x04":
+        if file.peek(4) == b"PK\x03\x04":
             return Unrecognised(file.path, "a Proteus circuit project (a zip file), not a Morittai project")
         project = read_project(file)
     except (FormatError, LimitError, OSError):
@@ -83,7 +83,7 @@ def _follow_names(file: File, project: Project, listing: Listing, named: dict[Fi
                 if target := listing.resolve(written, file):
                     roles[NAMED + written] = target
                     entry = named.setdefault(target, _Named(kind, zone))
-                    entry.projects[f"project:{file.path}"] = file
+                    entry.projects[f"project:{file.name}"] = file
                     if size := project.stated_size(parent):
                         entry.sizes.append(size)
     return roles

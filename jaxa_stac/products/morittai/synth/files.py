@@ -21,7 +21,7 @@ from jaxa_stac.products.morittai.spec.sheets import SPECIES_FIELD
 
 def enlarged(coarse: NDArray[Any], width: int, height: int) -> NDArray[Any]:
     rows, columns = np.arange(height) * coarse.shape[0] // height, np.arange(width) * coarse.shape[1] // width
-    return coarse[:, columns][rows]
+    return coarse.take(columns, axis=1).take(rows, axis=0)
 
 
 def pyramid_sizes(width: int, height: int) -> list[tuple[int, int]]:

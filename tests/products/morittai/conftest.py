@@ -1,0 +1,16 @@
+import shutil
+
+import pytest
+
+from tests.products.morittai.deliveries import RECIPE, Delivery
+
+
+@pytest.fixture(scope="session")
+def pristine(tmp_path_factory):
+    """For tests that change nothing."""
+    return Delivery(RECIPE.write(tmp_path_factory.mktemp("morittai")))
+
+
+@pytest.fixture
+def delivery(pristine, tmp_path):
+    return Delivery(shutil.copytree(pristine.folder, tmp_path / "delivery"))

@@ -1,0 +1,178 @@
+"""Each takes a `Delivery` of sheet 09LD16 without its orthophoto, and changes its files."""
+
+import struct
+from xml.etree.ElementTree import SubElement
+
+import numpy as np
+import tifffile
+
+from jaxa_stac.products.morittai.synth import files
+from tests.mutation import Mutations
+from tests.products.morittai.deliveries import (
+    GREEN,
+    HTML,
+    SQUARE,
+    geotiff_tags,
+    rewrite,
+    write_blank,
+    write_level_sheet,
+    write_ortho,
+    write_shapes,
+    write_world,
+)
+
+MUTATIONS = Mutations()
+CAMERA, MODEL, IMAGE = "Cameras/Camera", "Models/Model", "Images/Image"
+PHOTO_PAGES = [(600, 333), (300, 167), (150, 84)]
+
+
+def case(rule, name, apply, *, also=()):
+    apply.__name__ = name
+    MUTATIONS.trips(f"morittai.{rule}", also=[f"morittai.{each}" for each in also])(apply)
+
+
+def text(path, value):
+    return lambda d: d.set_text(path, value)
+
+
+def attribute(path, name, value):
+    return lambda d: d.edit_project(lambda root: root.find(path).set(name, value))
+
+
+def filled(values, where, value):
+    values[where] = value
+    return values
+
+
+def without(path):
+    return lambda root: root.find(f"{path}/..").remove(root.find(path))
+
+
+def _swap_name_and_type(root):
+    root[0], root[1] = root[1], root[0]
+
+
+STRUCTURAL = {
+    "no_images": without("Images"),
+    "no_model": lambda root: root.find("Models").clear(),
+    "no_units": without("CoordinateSystem/Units"),
+    "no_image_size": without(f"{IMAGE}/ImageSizeRow"),
+    "no_image_id": lambda root: root.find(IMAGE).attrib.clear(),
+    "no_calibration_type": lambda root: root.find(f"{CAMERA}/LensDistotion").attrib.clear(),
+    "out_of_order": _swap_name_and_type,
+    "unknown_element": lambda root: SubElement(root.find(IMAGE), "Comment"),
+    "unknown_attribute": lambda root: root.find(MODEL).set("id", "1"),
+    "corrected_spelling": lambda root: setattr(root.find(f"{CAMERA}/LensDistotion"), "tag", "LensDistortion"),
+    "size_past_a_short": lambda root: setattr(root.find(f"{IMAGE}/ImageSizeCol"), "text", "70000"),
+    "full_width_digits": lambda root: setattr(root.find(f"{IMAGE}/ImageSizeCol"), "text", "６００"),
+    "full_width_blank": lambda root: setattr(root.find(f"{IMAGE}/ImageSizeCol"), "text", "600\u3000"),
+    "capital_boolean": lambda root: setattr(root.find(f"{CAMERA}/IsDigital"), "text", "True"),
+    "focal_length_nan": lambda root: setattr(root.find(f"{CAMERA}/FocalLength"), "text", "NaN"),
+}
+"""Changes to a project's root that any XSD tool must refuse."""
+for name, change in STRUCTURAL.items():
+    case("project.schema", name, lambda d, change=change: d.edit_project(change))
+
+case("project.fixed-values", "type", text("ProjectType", "Satellite"))
+case("project.fixed-values", "version", text("ProjectFileVersion", "1.0"))
+case("project.fixed-values", "units", text("CoordinateSystem/Units", "Feet"))
+case("project.fixed-values", "vertical", text("CoordinateSystem/Vertical", "GSIGEO2011"))
+case("project.fixed-values", "film", text(f"{CAMERA}/IsDigital", "false"))
+case("project.fixed-values", "calibration", attribute(f"{CAMERA}/LensDistotion", "CalibrationType", "Brown"))
+case("project.system", "jgd2011", text("CoordinateSystem/System", "JGD2011 / Japan Plane Rectangular CS IX"))
+case("project.system", "code", text("CoordinateSystem/System", "JGD2000 / Japan Plane Rectangular CS IX EPSG:2450"))
+case("project.date", "dashes", text(f"{CAMERA}/ReportDate", "2012-04-01"))
+case("project.date", "no_such_day", text(f"{CAMERA}/ReportDate", "2013/02/29"))
+case("project.rotation", "oblique", text(f"{CAMERA}/CameraRotation", "45"))
+case("project.tuples", "no_height", text(f"{IMAGE}/ExteriorProjection", "-15000,-34500"))
+case("project.tuples", "word", text(f"{CAMERA}/LensDistotion/CALValue", "40,none"))
+case("project.ranges", "focal_length", text(f"{CAMERA}/FocalLength", "0"))
+case("project.ranges", "image_rotation", text(f"{IMAGE}/ImageRotation", "900"))
+case("project.printed-types", "serial", text(f"{CAMERA}/SerialNumber", "UC-1024"))
+case("project.printed-types", "num", attribute(f"{CAMERA}/LensDistotion/CALValue", "Num", "256"))
+case("project.cameras", "one", lambda d: d.edit_project(without(f"{CAMERA}[2]")))
+case("project.ids", "images", attribute(f"{IMAGE}[3]", "id", "image1"))
+case("project.ids", "cameras", attribute(f"{CAMERA}[2]", "id", "camera1"))
+case("project.references", "image", text(f"{MODEL}/LeftImage", "image9"))
+case("project.references", "camera_for_image", text(f"{MODEL}/LeftImage", "camera1"))
+case("project.references", "empty", text(f"{IMAGE}/AssignCamera", ""))
+case("project.references", "two_forms_differ", attribute(f"{IMAGE}/AssignCamera", "idref", "camera2"))
+case("project.models", "same_image", text(f"{MODEL}/RightImage", "image1"))
+case("project.files", "photo", lambda d: d.photo.unlink())
+case("project.files", "index_map", lambda d: d.index_map.unlink())
+case("project.files", "empty", text(f"{IMAGE}/FileName", ""))
+case("project.distinct-files", "twice", text(f"{IMAGE}[2]/FileName", "空中写真/c01_0001.TIF"))
+case("project.terrain", "missing", lambda d: d.terrain.unlink())
+case("project.terrain", "utm", text(f"{IMAGE}/ExteriorProjection", "380000,3950000,3000"))
+
+case("files.complete", "index_world", lambda d: d.index_map.with_suffix(".tfw").unlink())
+case("files.complete", "sheet_world", lambda d: d.dtm.with_suffix(".tfw").unlink())
+case("files.complete", "sheet", lambda d: d.dtm.unlink())
+case("files.complete", "shp", lambda d: d.shp.unlink())
+case("files.complete", "shx", lambda d: d.shx.unlink())
+case("files.complete", "dbf", lambda d: d.dbf.unlink())
+case("files.readable", "html_terrain", lambda d: d.terrain.write_bytes(HTML))
+case("files.readable", "five_lines", lambda d: write_world(d.dtm, 2, 0, 0, -2, -15999))
+case("files.readable", "index_astray", lambda d: rewrite(d.shx, lambda data: data[:111] + b"\x33" + data[112:]))
+
+case("photo.size", "stated", text(f"{IMAGE}/ImageSizeRow", "334"))
+case("tiff.bands", "rgba", lambda d: files.write_pyramid(d.photo, np.ones((1, 1, 4), np.uint8), PHOTO_PAGES))
+case("tiff.bands", "two", lambda d: write_level_sheet(d.dtm, shape=(1500, 2000, 2), planarconfig="contig"))
+case("tiff.depth", "photo", lambda d: files.write_pyramid(d.photo, GREEN.astype(np.uint16), PHOTO_PAGES))
+case("tiff.depth", "float", lambda d: write_level_sheet(d.dtm, dtype="float32"))
+case("tiff.compression", "photo", lambda d: files.compress_pyramid(d.photo, "LZW"))
+case("tiff.compression", "sheet", lambda d: write_level_sheet(d.dsm, compression="zlib"))
+case("tiff.tiles", "small", lambda d: files.write_pyramid(d.photo, GREEN, PHOTO_PAGES, tile=128))
+case("tiff.tiles", "strips", lambda d: write_blank(d.index_map, (300, 400, 3), (150, 200, 3)))
+case("tiff.tiles", "ortho", lambda d: write_ortho(d.ortho, tile=(512, 512)))
+case("tiff.pages", "quartered", lambda d: files.write_pyramid(d.photo, GREEN, PHOTO_PAGES[::2]))
+case(
+    "tiff.pages",
+    "eleven",
+    lambda d: files.write_pyramid(d.photo, GREEN, [(-(-600 >> page), -(-333 >> page)) for page in range(11)]),
+)
+case("tiff.pyramid", "one_page", lambda d: files.write_pyramid(d.photo, GREEN, PHOTO_PAGES[:1]))
+case("ortho.pyramid", "strips", lambda d: write_ortho(d.ortho, pages=1, tile=None))
+
+
+@MUTATIONS.trips("morittai.tiff.pixels")
+def jpeg_tile_of_the_last_page(d):
+    files.compress_pyramid(d.photo)
+    with tifffile.TiffFile(d.photo) as tiff:
+        end = tiff.pages[2].dataoffsets[0] + tiff.pages[2].databytecounts[0]
+    rewrite(d.photo, lambda data: data[: end - 200] + b"\xff\xd9" + data[end - 198 :])
+
+
+case("sheet.size", "elevation", lambda d: write_level_sheet(d.dtm, shape=(1501, 2001)))
+case("sheet.size", "ortho", lambda d: write_ortho(d.ortho, 4000, 3000))
+case("sheet.pixel-size", "one_metre", lambda d: write_world(d.dtm, 1, 0, 0, -1, -15999.5, -33000.5))
+case("sheet.pixel-size", "south_up", lambda d: write_world(d.dtm, 2, 0, 0, 2, -15999, -33001))
+case("sheet.position", "next_sheet", lambda d: write_world(d.dtm, 2, 0, 0, -2, -11999, -33001))
+case("sheet.geotiff", "shifted", lambda d: write_level_sheet(d.dtm, extratags=geotiff_tags(-16002, -33000)))
+case("sheet.geotiff", "zone", lambda d: write_level_sheet(d.dtm, extratags=geotiff_tags(-16000, -33000, epsg=2450)))
+
+case("terrain.size", "short", lambda d: rewrite(d.terrain, lambda data: data[:-2]))
+case("terrain.size", "long", lambda d: rewrite(d.terrain, lambda data: data + b"\n"))
+case("terrain.name", "digit_8", lambda d: d.terrain.with_name("533948.dat").write_bytes(d.terrain.read_bytes()))
+case("terrain.name", "dash", lambda d: d.terrain.with_name("5339-46.dat").write_bytes(d.terrain.read_bytes()))
+case("terrain.byte-order", "swapped", lambda d: d.edit_terrain(np.ndarray.byteswap))
+case("terrain.layout", "transposed", lambda d: d.edit_terrain(np.transpose))
+case("heights.range", "zero", lambda d: d.edit_terrain(lambda values: filled(values, np.s_[:9], 0)))
+case("heights.range", "unscaled", lambda d: write_level_sheet(d.dtm, 234))
+case("heights.no-data", "scaled", lambda d: d.edit_terrain(lambda values: filled(values, np.s_[:40, :40], 41082)))
+case("heights.no-data", "blank", lambda d: write_level_sheet(d.dsm, 0))
+
+case("polygons.type", "lines", lambda d: write_shapes(d.shp, "line", ["樹種"], ["スギ"]))
+case("polygons.field", "english", lambda d: write_shapes(d.shp, "poly", ["SPECIES"], ["スギ"]))
+case("polygons.species", "kanji", lambda d: write_shapes(d.shp, "poly", ["樹種"], ["スギ"], ["杉"]))
+case("polygons.species", "blank", lambda d: write_shapes(d.shp, "poly", ["樹種"], [""], encoding="utf-8"))
+case("polygons.records", "fewer", lambda d: rewrite(d.dbf, lambda data: data[:4] + b"\x0b" + data[5:]))
+case("polygons.rings", "open", lambda d: rewrite(d.shp, lambda data: data[:-8] + struct.pack("<d", -33500)))
+case("polygons.empty", "null", lambda d: rewrite(d.shp, lambda data: data[:108] + b"\0" + data[109:]))
+case("polygons.empty", "no_records", lambda d: files.write_polygons(d.shp, [], "cp932"))
+case("polygons.code-page", "wrong", lambda d: d.shp.with_suffix(".cpg").write_text("SJIS"))
+case(
+    "polygons.extent",
+    "next_sheet",
+    lambda d: files.write_polygons(d.shp, [([(x + 4000, y) for x, y in SQUARE], "スギ")], "cp932"),
+)
