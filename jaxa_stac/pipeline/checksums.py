@@ -48,7 +48,7 @@ def verify_product(product: Product, options: Options) -> Verified:
     verified = Verified()
     if options.expected.files:
         own = [*product.files.values(), *(copy for _, copy in product.copies)]
-        for file in dict.fromkeys(each for file in own for each in _outwards(file)):
+        for file in dict.fromkeys(each for inner in own for each in _outwards(inner)):
             if key := _key(file, options):
                 verified.add(file, key, file.name if file.folder == product.path else file.path, options)
     return verified
