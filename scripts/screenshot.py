@@ -9,12 +9,13 @@ from pathlib import Path
 from rasterio.errors import NotGeoreferencedWarning
 from rasterio.io import MemoryFile
 
+from jaxa_stac.products.alos.synth import SyntheticScene
 from jaxa_stac.products.aw3d30.synth import SyntheticTile
 from scripts.browser import chromium
 
 IMAGE = Path(__file__).resolve().parent.parent / "docs" / "images" / "report.png"
 MOST_BYTES = 250_000
-TILES = "N034E133 N034E134 N034E135 N033E135 N034E136 N035E136 N035E137 N035E138 N035E139 N036E139"
+TILES = "N034E133 N034E134 N034E135 N033E135 N034E136 N035E136 N035E137 N035E138 N035E139"
 CONFIG = """
 [[waiver]]
 rule = "aw3d30.hdr.*"
@@ -28,12 +29,13 @@ def write_delivery(folder: Path) -> None:
         draft = SyntheticTile(tile).draft()
         if tile in ("N035E138", "N034E133"):
             draft.header[19] = float(tile[1:4])  # the upper-left latitude, a degree too far south
-        if tile == "N036E139":
+        if tile == "N035E139":
             draft.quality["TOTAL_INTEGRITY"] = "P"
         written = draft.write(folder / "delivery")
         if tile == "N034E135":
             (dsm,) = written.glob("*_DSM.tif")
             dsm.write_bytes(dsm.read_bytes()[:9_000_000])
+    SyntheticScene("alos-avnir2-l1b2", 36.6, 137.3, rotation=10.0).write(folder / "delivery")
     (folder / "jaxa-stac.toml").write_text(CONFIG)
 
 

@@ -51,6 +51,8 @@ class Finding:
     count: int = 1
     """How many places differ. `location` names the first few."""
     excerpt: Excerpt | None = field(default=None, repr=False)
+    path: str | None = None
+    """Of `file`, where that cannot be told from its product's path."""
     waiver: Waiver | None = None
     default_severity: Severity | None = None
     """The rule's own severity, where the config overrides it."""
@@ -62,11 +64,12 @@ class Finding:
     def gates(self, fail_on: Severity) -> bool:
         return not self.waived and self.severity.reaches(fail_on)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, product: "ProductReport | None" = None) -> dict[str, Any]:
         return {
             "rule": self.rule,
             "severity": self.severity.value,
             "file": self.file,
+            "path": file_path(product, self),
             "location": self.location,
             "expected": self.expected,
             "found": self.found,
@@ -107,8 +110,8 @@ class Unrecognised:
 
 def file_path(product: "ProductReport | None", finding: Finding) -> str:
     """Where a finding's file is. A product's path is its folder or one of its files."""
-    if product is None or product.path == ".":
-        return finding.file
+    if finding.path or product is None or product.path == ".":
+        return finding.path or finding.file
     if finding.file.startswith(f"{product.path}/") or f"{product.path}/".startswith(f"{finding.file}/"):
         return finding.file
     if posixpath.basename(product.path) == finding.file:
@@ -147,7 +150,7 @@ class ProductReport:
             "id": self.id,
             "path": self.path,
             "status": self.status.value,
-            "findings": [finding.to_dict() for finding in self.findings],
+            "findings": [finding.to_dict(self) for finding in self.findings],
             "not_checked": [each.to_dict() for each in self.not_checked],
         }
 

@@ -3,7 +3,7 @@
 import posixpath
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from jaxa_stac.conformance.engine import finding
@@ -28,7 +28,7 @@ class Verified:
     listed: set[str] = field(default_factory=set)
     """The entries of the list that have been met."""
 
-    def add(self, file: File, key: str, shown: str, options: Options) -> None:
+    def add(self, file: File, key: str, options: Options) -> None:
         self.listed.add(key)
         if options.quick:
             self.not_checked = [_QUICK]
@@ -40,7 +40,8 @@ class Verified:
             return
         if found != (expected := options.expected.files[key].sha256):
             message = "This is not the file that the checksum list describes."
-            self.findings.append(finding(CHECKSUM, Mismatch(shown, None, expected, found, message)))
+            mismatch = Mismatch(file.name, None, expected, found, message)
+            self.findings.append(replace(finding(CHECKSUM, mismatch), path=file.path))
 
 
 def verify_product(product: Product, options: Options) -> Verified:
@@ -50,7 +51,7 @@ def verify_product(product: Product, options: Options) -> Verified:
         own = [*product.files.values(), *(copy for _, copy in product.copies)]
         for file in dict.fromkeys(each for inner in own for each in _outwards(inner)):
             if key := _key(file, options):
-                verified.add(file, key, file.name if file.folder == product.path else file.path, options)
+                verified.add(file, key, options)
     return verified
 
 
@@ -64,7 +65,7 @@ def verify_rest(report: Report, paths: Sequence[PathLike], options: Options) -> 
         with scratch(options.limits):
             for file in _files(walk(paths), strays, options):
                 if (key := _key(file, options)) in waiting:
-                    verified.add(file, key, file.path, options)
+                    verified.add(file, key, options)
     for key in sorted(waiting - verified.listed):
         message = "This file is in the checksum list, but was not delivered."
         verified.findings.append(finding(FILE, Mismatch(options.expected.files[key].name, message=message)))

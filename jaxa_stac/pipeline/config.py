@@ -1,6 +1,6 @@
 """The tables of the config file. A mistake in one is refused: a gate must not run on a policy that nobody meant."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from datetime import UTC, date, datetime
 from difflib import get_close_matches
@@ -50,7 +50,7 @@ def read_policy(tables: Table) -> Policy:
 
 
 def read_expected(table: Table, folder: Path, builder: ExpectedBuilder) -> None:
-    adders = {
+    adders: dict[str, Callable[[str], None]] = {
         "ids": builder.add_id,
         "periods": builder.add_period,
         "lists": lambda name: builder.add_list(folder / name),

@@ -1,10 +1,13 @@
 """Reads one product and gives the verdict on it."""
 
+import posixpath
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from jaxa_stac.conformance.engine import run_rules
-from jaxa_stac.conformance.report import ProductReport, Status, verdict
+from jaxa_stac.conformance.report import Finding, ProductReport, Status, verdict
 from jaxa_stac.pipeline.checksums import verify_product
 from jaxa_stac.pipeline.copies import check_files
 from jaxa_stac.pipeline.options import Options
@@ -30,6 +33,19 @@ def settle(report: ProductReport, options: Options) -> ProductReport:
     return report if status is report.status else replace(report, status=status)
 
 
+def _with_paths(findings: Sequence[Finding], product: Product) -> Iterator[Finding]:
+    """Rules name a file by its name. Waivers and reports need to know where it is."""
+    paths: dict[str, set[str]] = defaultdict(set)
+    for file in product.files.values() if findings else ():
+        paths[file.name].add(file.path)
+    is_file = any(product.path in each for each in paths.values())
+    for finding in findings:
+        known = paths.get(finding.file, ())
+        beside = posixpath.join(posixpath.dirname(product.path), finding.file)
+        path = min(known) if len(known) == 1 else beside if is_file and "/" not in finding.file else None
+        yield replace(finding, path=finding.path or path)
+
+
 def judge(product: Product, options: Options) -> Checked:
     family = family_of(product.kind)
     facts = family.read(product, options.for_family(family))
@@ -44,7 +60,7 @@ def judge(product: Product, options: Options) -> Checked:
         id=product.id,
         path=product.path,
         status=verdict(findings, not_checked, options.fail_on),
-        findings=tuple(findings),
+        findings=tuple(_with_paths(findings, product)),
         not_checked=tuple(not_checked),
         bbox=coverage.bbox,
         start=coverage.start,

@@ -1,11 +1,13 @@
+from collections.abc import Generator
 from contextlib import closing
 from dataclasses import replace
 
 from jaxa_stac.conformance.report import Report
 from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.pipeline.conclude import conclude
+from jaxa_stac.pipeline.examine import Examined
 from jaxa_stac.pipeline.execution import Execution, Progress
-from jaxa_stac.pipeline.find import plan
+from jaxa_stac.pipeline.find import Task, plan
 from jaxa_stac.pipeline.options import Options, Paths, load_options, path_list
 from jaxa_stac.pipeline.previews import PreviewBudget
 from jaxa_stac.pipeline.workers import run_tasks
@@ -49,7 +51,8 @@ def run_validation(paths: Paths, options: Options, execution: Execution) -> Repo
     products, unrecognised = found.failures, found.unrecognised
     budget = PreviewBudget()
     options = replace(options, preview_passed=len(found.tasks) <= budget.MOST_TASKS)
-    with closing(run_tasks(found.tasks, options, None, execution)) as results:
+    results: Generator[tuple[Task, Examined[None]], None, None] = run_tasks(found.tasks, options, None, execution)
+    with closing(results):
         for _, examined in results:
             products += [budget.admit(report) for report, _ in examined.products]
             unrecognised += examined.unrecognised

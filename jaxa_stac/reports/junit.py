@@ -59,7 +59,7 @@ def _case(report: Report, product: ProductReport | None) -> Element:
 
 def _lines(product: ProductReport | None, finding: Finding) -> Iterator[str]:
     yield f"{finding.severity} {finding.rule}: {finding.message}"
-    where = f"in {file_path(product, finding)}{digest.place(finding)}"
+    where = f"at {file_path(product, finding)}{digest.place(finding)}"
     details = where, digest.difference(finding), digest.leave(finding), finding.clause and f"see {finding.clause}"
     yield from (f"  {each}" for each in details if each)
 

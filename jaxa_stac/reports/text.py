@@ -79,9 +79,9 @@ def _findings(group: digest.RuleGroup) -> Iterator[Line]:
     for (message, *details), places in entries[:_MOST_ENTRIES]:
         yield f"  - {message}"
         shown = places[: _MOST_FILES if len(entries) > 1 else _MOST_PRODUCTS]
-        yield from (f"    in {place}" for place in shown)
+        yield from (f"    at {place}" for place in shown)
         if len(places) > len(shown):
-            yield f"    and in {len(places) - len(shown):,} more"
+            yield f"    and at {len(places) - len(shown):,} more"
         yield from (f"    {detail}" for detail in details if detail)
     if hidden := sum(len(places) for _, places in entries[_MOST_ENTRIES:]):
         yield f"  and {hidden:,} more; --format html or json lists them all"

@@ -9,6 +9,7 @@ import jaxa_stac
 from jaxa_stac.conformance.expected import Expected, Period
 from jaxa_stac.pipeline.options import load_options
 from jaxa_stac.products.common.packing import pack
+from jaxa_stac.products.gsmap.synth import SyntheticGranule
 from tests.products.aw3d30.tiles import SMALL, part, small_tile
 from tests.reports.samples import product
 from tests.support import assert_clean, rule_ids
@@ -56,6 +57,14 @@ def test_each_gap_in_a_time_range_is_one_finding():
         "2024-01-01T23:00:00Z/2024-01-02T00:00:00Z",
     ]
     assert absent(day, [product("undated"), hour(24)]) == ["2024-01-01T00:00:00Z/2024-01-02T00:00:00Z"]
+
+
+def test_a_missing_last_hour_fails_the_gate(listing, tmp_path):
+    for time in ("2024-07-01T22", "2024-07-01T23"):
+        SyntheticGranule(time=time, version="03").write(tmp_path / "in")
+    for end, gaps in (("00", []), ("01", ["2024-07-02T00:00:00Z/2024-07-02T01:00:00Z"])):
+        report = jaxa_stac.validate(tmp_path / "in", quick=True, expect=listing(f"2024-07-01T22Z/2024-07-02T{end}Z"))
+        assert ([each.file for each in report.all_findings()], report.exit_code) == (gaps, len(gaps))
 
 
 def test_a_month_does_not_stand_in_for_an_hour():

@@ -11,6 +11,7 @@ from jaxa_stac.conformance.report import NotChecked, Waiver
 from jaxa_stac.conformance.rules import ERROR, WARNING, Excerpt
 from jaxa_stac.pipeline.options import load_options
 from jaxa_stac.products.aw3d30.synth import generate
+from jaxa_stac.products.morittai.synth import SyntheticDelivery
 from tests.conformance.mutations import MUTATIONS
 from tests.products.aw3d30.tiles import SMALL, part, small_tile
 from tests.reports.samples import finding, product, tile_with_wrong_corner
@@ -89,6 +90,14 @@ def test_a_waivers_path(glob, covers):
     tile = replace(tile, findings=(finding(file="ALPSMLC30_N036E136_HDR.txt"),))
     policy = Policy((Waiver(rule="*", reason="x", path=glob),))
     assert policy.apply(tile, ERROR).findings[0].waived is covers
+
+
+def test_a_finding_in_a_file_beside_its_product_has_that_files_path(config, tmp_path):
+    (table,) = SyntheticDelivery(orthophoto=False).write(tmp_path).rglob("*.dbf")
+    table.write_bytes(table.read_bytes()[:40])
+    report = jaxa_stac.validate(tmp_path, quick=True, config=config(f'{WAIVE_ALL}path = "{table.parent.name}/*.dbf"'))
+    (cut,) = [finding for product in report.to_dict()["products"] for finding in product["findings"]]
+    assert (cut["path"], cut["waived"], report.status) == (table.as_posix(), True, "incomplete")
 
 
 def _cut_raster(folder):

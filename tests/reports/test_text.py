@@ -14,22 +14,22 @@ PASSED     aw3d30 D  in/D
 
 error aw3d30.hdr.corners
   - Wrong.
-    in in/A/HDR.txt, line 7
+    at in/A/HDR.txt, line 7
     expected 36, found 35
   see Description, table 3
 
 error expected.product
   - Never came.
-    in E
+    at E
 
 warning aw3d30.dsm.sea
   - Wrong.
-    in in/A/DSM.tif (1,200 places)
+    at in/A/DSM.tif (1,200 places)
     error by default
 
 waived error aw3d30.hdr.corners
   - Wrong.
-    in in/B/HDR.txt
+    at in/B/HDR.txt
     waived until 2027-06-30: Ticket 41
 
 Not checked
@@ -69,7 +69,7 @@ def test_ten_thousand_products_fit_on_a_page():
 def test_a_repeated_finding_is_said_once():
     text = render_text(Report(products=tuple(product(str(each), findings=(finding(),)) for each in range(30))))
     assert (text.count("Wrong."), text.count("HDR.txt")) == (1, 20)
-    assert "and in 10 more" in text
+    assert "and at 10 more" in text
 
 
 def test_a_waiver_that_leaves_a_product_unread_is_explained():

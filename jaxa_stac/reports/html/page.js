@@ -54,6 +54,7 @@ function productCard(product) {
   const picture = product.preview && Object.assign(new Image(), { src, alt: "" });
   const blank = hasPictures && element("span", "blank", "no quick-look");
   const words = [element("span", "id", product.id), element("span", "status", product.status)];
+  if (kinds.length > 1) words.splice(1, 0, element("span", "soft", product.kind));
   const card = element("button", `product ${product.status}`, picture || blank, ...words);
   card.title = `${product.kind} ${product.path}`;
   card.ariaPressed = filter.product === product;
