@@ -70,7 +70,8 @@ def damage_as(cause: str) -> Iterator[None]:
 class Hdf5:
     """An open file. Links are resolved here and not by the library, which would follow them into other files."""
 
-    def __init__(self, file: h5py.File) -> None:
+    def __init__(self, file: h5py.File, stream: BinaryIO) -> None:
+        self.stream = stream
         self.outside: dict[str, str] = {}
         """Each path that leads to another file, and how."""
         self._file = file
@@ -174,7 +175,7 @@ def open_hdf5(stream: BinaryIO) -> Iterator[Hdf5]:
         file = h5py.File(stream, "r")
     with file:
         with damage_as("is a corrupt HDF5 file"):
-            opened = Hdf5(file)
+            opened = Hdf5(file, stream)
         yield opened
 
 

@@ -36,9 +36,16 @@ def read_rows(file: Hdf5, path: str) -> Iterator[tuple[int, NDArray[Any]]]:
         chunks = _Chunks(dataset, path) if dataset.chunks else None
         band_rows = chunks.band_rows(rows) if chunks else rows
         buffer = np.empty((min(band_rows, height), width), dataset.dtype.newbyteorder("="))
+        # Where the cells lie in the file as they do in memory, the library's selections only cost time.
+        is_flat = not chunks and dataset.dtype.isnative and _is_standard(dataset) and dataset.id.get_storage_size()
+        offset = dataset.id.get_offset() if is_flat else None
         for top in range(0, height, band_rows):
             band = buffer[: height - top]
-            if chunks and chunks.are_plain:
+            if offset is not None:
+                file.stream.seek(offset + top * buffer.strides[0])
+                if file.stream.readinto(band.data.cast("B")) != band.nbytes:  # type: ignore[attr-defined]
+                    raise FormatError(f"is truncated: it ends within {path}")
+            elif chunks and chunks.are_plain:
                 chunks.inflate_into(band, top)
             else:
                 dataset.read_direct(band, np.s_[top : top + len(band)])

@@ -24,13 +24,15 @@ from jaxa_stac.products.gsmap.spec.variables import (
 )
 
 Mask = NDArray[np.bool_]
+NODATA = -9999.0
+"""Stands for every missing code in a raster that we make. Unlike -9999.9, float32 and JSON agree on it."""
 
 
 @dataclass
 class Rain:
     """A rate, summed up. No missing code and no illegal value counts."""
 
-    statistics: Statistics = field(default_factory=Statistics)
+    statistics: Statistics = field(default_factory=lambda: Statistics(NODATA))
     valid_within_60: int = 0
     coded: int = 0
     """Cells of sea ice or low temperature."""
@@ -43,16 +45,17 @@ class Rain:
 
     def add(self, rates: NDArray[Any]) -> tuple[Mask, Mask, Mask | None]:
         """Returns which cells are valid, which are coded, and which are illegal if any is."""
-        valid, coded = is_rain(rates), _is_any(rates, tuple(RATE_CODES))
-        valid_count, coded_count = np.count_nonzero(valid), np.count_nonzero(coded)
+        high = rates.max(initial=0)  # NaN if any cell is
+        valid, coded = rates >= 0 if high < np.inf else is_rain(rates), _is_any(rates, tuple(RATE_CODES))
+        valid_count, coded_count = _count(valid), _count(coded)
         # Most cells are dry, and those need only be counted.
-        wet = rates[valid & (rates > 0)]
+        wet = rates[:0] if high == 0 else rates[rates > 0 if high < np.inf else valid & (rates > 0)]
         self.statistics.add(wet)
-        self.statistics.add_constant(0, int(valid_count) - wet.size)
-        self.statistics.pixels += rates.size - int(valid_count)
-        self.coded += int(coded_count)
+        self.statistics.add_constant(0, valid_count - wet.size)
+        self.statistics.pixels += rates.size - valid_count
+        self.coded += coded_count
         filled = rates == np.float32(FLOAT_FILL)
-        is_legal = valid_count + coded_count + np.count_nonzero(filled) == rates.size
+        is_legal = valid_count + coded_count + _count(filled) == rates.size
         return valid, coded, None if is_legal else ~(valid | coded | filled)
 
 
@@ -75,18 +78,22 @@ def is_rain(rates: NDArray[Any]) -> Mask:
 
 def scan_variable(file: Hdf5, variable: Variable, order: Order, *, days: int, has_poles: bool) -> Scan:
     scan = Scan(rain=Rain() if variable.missing_codes else None)
+    centres = order.turn(grid.centres(variable.name)) if variable.name in COORDINATES else None
     for top, stored in read_rows(file, variable.path):
         block = _as_documented(stored)
-        if variable.name in COORDINATES:
-            _check_centres(scan, block, top, order.turn(grid.centres(variable.name))[top : top + len(block)])
+        if centres is not None:
+            _check_centres(scan, block, top, centres[top : top + len(block)])
         elif scan.rain:
             _check_rates(scan, scan.rain, block, top, order, has_poles)
+        elif variable.bits is not None:
+            if _bits(block) & ~variable.bits:
+                wrong = (block.astype(np.int64) & ~variable.bits) != 0
+                scan.illegal.add(wrong & ~_is_any(block, variable.missing), block, top)
+        elif variable.name == SATELLITE_FLAG.name:
+            _check_sensors(scan, variable, block, top)
         else:
-            low, high = block.min(), block.max()
-            _check_range(scan, variable, block, top, low, high)
-            if variable.name == SATELLITE_FLAG.name and high > 0:
-                _check_sensors(scan, block, top, low)
-            if variable.name == OBSERVED_DAYS.name and high > days:
+            _check_range(scan, variable, block, top)
+            if variable.name == OBSERVED_DAYS.name:
                 scan.doubtful.add(block > days, block, top)
     return scan
 
@@ -101,8 +108,10 @@ def read_rates(file: Hdf5, variable: Variable, order: Order) -> NDArray[np.float
 
 def _as_documented(block: NDArray[Any]) -> NDArray[Any]:
     """-9999.9 is another number in each width of float."""
+    if block.dtype.kind != "f" or block.dtype == np.float32:
+        return block
     with np.errstate(over="ignore", invalid="ignore"):
-        return block.astype(np.float32, copy=False) if block.dtype.kind == "f" else block
+        return block.astype(np.float32)
 
 
 def _check_centres(scan: Scan, block: NDArray[Any], top: int, centres: NDArray[np.float32]) -> None:
@@ -118,44 +127,50 @@ def _check_centres(scan: Scan, block: NDArray[Any], top: int, centres: NDArray[n
 
 def _check_rates(scan: Scan, rain: Rain, block: NDArray[Any], top: int, order: Order, has_poles: bool) -> None:
     valid, coded, illegal = rain.add(block)
-    within_60 = int(np.count_nonzero(order.within_60(valid, top)))
+    within_60 = _count(order.within_60(valid, top))
     rain.valid_within_60 += within_60
-    if coded.any():
-        rain.coded_within_60 += int(np.count_nonzero(order.within_60(coded, top)))
+    rain.coded_within_60 += _count(order.within_60(coded, top))
     if illegal is not None:
         scan.illegal.add(illegal, block, top)
     if rain.statistics.maximum > HEAVIEST_PLAUSIBLE:
         scan.doubtful.add(valid & (block > HEAVIEST_PLAUSIBLE), block, top)
-    if not has_poles and np.count_nonzero(valid) > within_60:
+    if not has_poles and _count(valid) > within_60:
         order.within_60(valid, top)[:] = False
         scan.polar.add(valid, block, top)
 
 
-def _check_range(scan: Scan, variable: Variable, block: NDArray[Any], top: int, low: Any, high: Any) -> None:
-    """`low` and `high` are the block's extremes, which are NaN if any cell is."""
+def _check_range(scan: Scan, variable: Variable, block: NDArray[Any], top: int) -> None:
+    low, high = block.min().item(), block.max().item()  # both NaN if any cell is
     is_finite = math.isfinite(low) and math.isfinite(high)
-    if variable.bits is not None:
-        if not int(np.bitwise_or.reduce(block, axis=None)) & ~variable.bits:
-            return
-        wrong = (block.astype(np.int64) & ~variable.bits) != 0
-    elif is_finite and variable.minimum <= low and high <= variable.maximum:
+    if is_finite and variable.minimum <= low and high <= variable.maximum:
         return
-    else:
-        wrong = block < variable.minimum
-        if not high <= variable.maximum:
-            wrong |= block > variable.maximum
-        if not is_finite:
-            wrong |= ~np.isfinite(block)
-    wrong &= ~_is_any(block, (*variable.classes, *variable.missing))
-    scan.illegal.add(wrong, block, top)
+    wrong = block < variable.minimum
+    if not high <= variable.maximum:
+        wrong |= block > variable.maximum
+    if not is_finite:
+        wrong |= ~np.isfinite(block)
+    scan.illegal.add(wrong & ~_is_any(block, (*variable.classes, *variable.missing)), block, top)
 
 
-def _check_sensors(scan: Scan, block: NDArray[Any], top: int, low: Any) -> None:
-    flags = block if low >= 0 else np.maximum(block, 0)
-    bits = int(np.bitwise_or.reduce(flags, axis=None))
+def _check_sensors(scan: Scan, variable: Variable, block: NDArray[Any], top: int) -> None:
+    if (bits := _bits(block)) < 0:
+        is_negative = block < 0
+        if variable.minimum == 0:
+            scan.illegal.add(is_negative & (block != variable.fill), block, top)
+        bits = _bits(np.maximum(block, 0))
     scan.bits |= bits
     if bits >> len(SENSORS):
-        scan.doubtful.add(flags >= 1 << len(SENSORS), block, top)
+        scan.doubtful.add(block >= 1 << len(SENSORS), block, top)
+
+
+def _bits(block: NDArray[Any]) -> int:
+    """Those set in any cell. The result is negative if any cell is."""
+    return int(np.bitwise_or.reduce(block, axis=None))
+
+
+def _count(mask: Mask) -> int:
+    """numpy counts a contiguous copy far sooner than a strided view."""
+    return int(np.count_nonzero(np.ascontiguousarray(mask)))
 
 
 def _is_any(block: NDArray[Any], codes: tuple[float, ...]) -> Mask:

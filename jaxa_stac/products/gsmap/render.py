@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxa_stac.products.gsmap.cells import is_rain
+from jaxa_stac.products.gsmap.cells import NODATA, is_rain
 from jaxa_stac.products.gsmap.facts import Granule
 from jaxa_stac.products.gsmap.reader import rates_of
 from jaxa_stac.products.gsmap.spec.grid import NLAT, NLON, STEP
@@ -15,8 +15,6 @@ from jaxa_stac.products.gsmap.spec.variables import RATES
 from jaxa_stac.stac.items import raster_band
 from jaxa_stac.stac.layers import Layer, Picture
 
-NODATA = -9999.0
-"""Stands for every missing code. Unlike -9999.9 it is the same number in float32 and in JSON."""
 _KEYS = ("precipitation", "precipitation_gauge")
 _BLOCK_ROWS = 100
 _STEPS = {Kind.HOURLY: (0.1, 0.5, 1, 2, 5, 10, 20, 50), Kind.MONTHLY: (0.01, 0.03, 0.06, 0.1, 0.2, 0.4, 0.7, 1)}
@@ -41,7 +39,7 @@ def layers(granule: Granule) -> list[Layer]:
             rows, columns = _window(granule)
             height, width = rows.stop - rows.start, columns.stop - columns.start
             transform = (STEP, 0.0, granule.bbox[0], 0.0, -STEP, granule.bbox[3])
-            band = raster_band("float32", rain.statistics, nodata=NODATA, unit="mm/hr", sampling="area")
+            band = raster_band("float32", rain.statistics, unit="mm/hr", sampling="area")
             band["statistics"]["valid_percent"] = 100 * rain.statistics.valid / (height * width)
             fields = {
                 "title": RATES[granule.kind][column].description,

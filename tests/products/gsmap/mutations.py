@@ -1,0 +1,164 @@
+"""Each writes a spoilt delivery into a folder. Text files come with the note that they list only some cells."""
+
+import h5py
+import numpy as np
+
+from tests.mutation import Mutations
+from tests.products.gsmap.granules import (
+    HEADER,
+    HOUR,
+    ROWS,
+    edit_block,
+    hourly,
+    monthly,
+    opened,
+    renamed,
+    replace_variable,
+    set_cells,
+    set_elements,
+    small,
+    text,
+)
+
+MUTATIONS = Mutations()
+RATE = "hourlyPrecipRate"
+SUBSET = ("gsmap.text.subset",)
+
+
+def case(rule, name, apply, **options):
+    apply.__name__ = name
+    MUTATIONS.trips(f"gsmap.{rule}", **options)(apply)
+
+
+def elements(block, make=small, **values):
+    return lambda folder: set_elements(make(folder), block, **values)
+
+
+def cells(make=small, **values):
+    return lambda folder: set_cells(make(folder), **values)
+
+
+def edited(change, make=small):
+    def apply(folder):
+        with opened(make(folder)) as file:
+            change(file)
+
+    return apply
+
+
+def attribute(name, key, value):
+    return edited(lambda file: file["Grid"][name].attrs.create(key, value))
+
+
+def rows(old, new):
+    assert old in ROWS
+    return lambda folder: text(folder, HEADER + ROWS.replace(old, new, 1))
+
+
+def cut_short(folder):
+    path = small(folder)
+    path.write_bytes(path.read_bytes()[:-1000])
+
+
+def later_version(folder):
+    path = set_elements(monthly(folder), "FileHeader", ProductVersion="06A", FileName="later.h5")
+    renamed(path, "05A", "06A")
+
+
+def stopped_after_a_parallel(folder):
+    path = hourly(folder, form="text", bbox=(-180, -90, 180, -89.8))
+    path.write_bytes(b"".join(path.read_bytes().splitlines(keepends=True)[:5000]))
+
+
+def other_rates(folder):
+    small(folder)
+    text(folder, HEADER + b"-80.05, 0.05, 3.00, -9999.90\n", f"{HOUR.replace('05A', '03A')}.txt")
+
+
+def two_hours_apart(folder):
+    text(folder)
+    text(folder, name=f"{HOUR.replace('010000', '010200')}.txt")
+
+
+def small_month(folder):
+    return monthly(folder, version="03A")
+
+
+def near_real_time(folder):
+    return small(folder, mode="NRT")
+
+
+case("files.readable", "cut_short", cut_short)
+case("files.readable", "text_cut_in_a_row", lambda folder: text(folder, HEADER + ROWS[:-3]))
+case("files.self-contained", "link", edited(lambda file: file.update(extra=h5py.ExternalLink("other.h5", "/"))))
+case("name.agree", "hour", lambda folder: renamed(small(folder), "010000", "010100"))
+case("name.agree", "mode", lambda folder: renamed(small(folder), "L3S", "L3R"))
+case("name.agree", "version", lambda folder: renamed(small(folder), "03A", "05A"))
+case("name.agree", "month_as_hour", lambda folder: renamed(small_month(folder), "2402_M", "2402010000_H"))
+case("name.agree", "no_date", lambda folder: text(folder, name=f"{HOUR.replace('0701', '0230')}.txt"), also=SUBSET)
+case("name.stated", "other_hour", elements("FileHeader", FileName="GPMMRG_MAP_2407010100_H_L3S_MCH_03A.h5"))
+case("time.span", "stop_on_the_hour", elements("FileHeader", StopGranuleDateTime="2024-07-01T01:00:00.000Z"))
+case("time.span", "start_an_hour_early", elements("FileHeader", StartGranuleDateTime="2024-06-30T23:00:00.000Z"))
+case("time.span", "start_missing", elements("FileHeader", StartGranuleDateTime="9999-99-99T99:99:99.999Z"))
+case("time.span", "no_leap_day", elements("FileHeader", small_month, StopGranuleDateTime="2024-02-28T23:59:59.999Z"))
+case("time.unknown", "renamed_text", lambda folder: text(folder, name="rain.csv"), also=SUBSET)
+case("version.later", "six", later_version)
+
+case("metadata.blocks", "absent", edited(lambda file: file.attrs.pop("JAXAInfo")))
+case("metadata.blocks", "a_number", edited(lambda file: file["Grid"].attrs.create("GridHeader", 1)))
+case("metadata.syntax", "no_semicolon", lambda f: edit_block(small(f), "FileInfo", lambda s: s.replace("PVL;", "PVL")))
+case("metadata.syntax", "no_equals", lambda f: edit_block(small(f), "FileInfo", lambda s: s.replace("=PVL", " PVL")))
+case("metadata.syntax", "twice", lambda f: edit_block(small(f), "FileInfo", lambda s: s + "MetadataStyle=PVL;\n"))
+case("metadata.present", "absent", elements("GridHeader", Origin=None))
+case("metadata.present", "of_version_4", elements("FileHeader", monthly, DOIauthority=None))
+case("metadata.size", "eleven_bytes", elements("FileHeader", SatelliteName="MULTIMULTI1"))
+case("metadata.value", "interval", elements("FileHeader", TimeInterval="MONTH"))
+case("metadata.value", "algorithm", elements("FileHeader", AlgorithmID="3GSMAPM"))
+case("metadata.value", "no_such_day", elements("FileHeader", StartGranuleDateTime="2024-06-31T00:00:00.000Z"))
+case("metadata.value", "poor_in_real_time", elements("JAXAInfo", near_real_time, TotalQualityCode="Poor"))
+case("metadata.usual", "satellite", elements("FileHeader", SatelliteName="GPM"))
+case("metadata.gauge-days", "day_30", elements("GSMaPInfo", small_month, InputAncillaryFileNumber="NoGauge=1,30"))
+case("metadata.quality", "no_infrared", elements("GSMaPInfo", InputIRFileNumber="0"))
+
+case("variables.present", "of_version_5", edited(lambda file: file["Grid"].pop("orographicRainRatio"), monthly))
+case("variables.present", "no_grid", edited(lambda file: file.pop("Grid")))
+case("variables.type", "double", lambda f: replace_variable(small(f), RATE, lambda cells: cells.astype("f8")))
+case("variables.type", "unsigned", lambda f: replace_variable(small(f), "gaugeQualityInfo", lambda c: c.astype("u2")))
+case("variables.type", "strings", lambda f: replace_variable(small(f), RATE, shape=(3600, 1800), dtype="S9000"))
+case("variables.shape", "one_transposed", lambda folder: replace_variable(small(folder), RATE, np.transpose))
+case("variables.shape", "scalar", lambda folder: replace_variable(small(folder), RATE, shape=(), dtype="f4"))
+case("variables.order", "latitude_first", lambda folder: small(folder, order="lat-lon"))
+case("variables.dimensions", "swapped", attribute(RATE, "DimensionNames", "nlat,nlon"))
+case("variables.fill", "rounded", attribute(RATE, "_FillValue", np.float32(-9999)))
+case("variables.fill", "code", attribute("gaugeQualityInfo", "CodeMissingValue", "-99"))
+case("variables.units", "a_day", attribute(RATE, "units", "mm/day"))
+
+case("cells.range", "nan", cells(hourlyPrecipRate=np.nan))
+case("cells.range", "gauge_count_in_real_time", cells(near_real_time, gaugeQualityInfo=2))
+case("cells.centres", "corner", cells(monthly, Longitude=139.7))
+case("cells.centres", "nan", cells(monthly, Latitude=np.nan))
+case("cells.unplaced", "missing", cells(monthly, Latitude=-9999.9))
+case("cells.extreme", "deluge", cells(hourlyPrecipRateGC=1000.5))
+case("cells.polar", "arctic", cells(place=(60.05, 0.05), hourlyPrecipRate=0))
+case("cells.sensors", "bit_29", cells(satelliteInfoFlag=1 << 29))
+case("cells.days", "thirty_in_february", cells(small_month, observationNumber=30))
+case("coverage.ratio", "too_low", elements("GSMaPInfo", CoverageRatio="96.00"))
+case("coverage.empty", "not_empty", elements("FileHeader", EmptyGranule="EMPTY"))
+
+case("text.header", "no_blanks", lambda folder: text(folder, HEADER.replace(b" ", b"") + ROWS), also=SUBSET)
+case("text.header", "absent", lambda folder: text(folder, ROWS), also=SUBSET)
+case("text.resaved", "carriage_return", rows(b"1.50\n", b"1.50\r\n"), also=SUBSET)
+case("text.separators", "no_blank", rows(b",     1.25", b",1.25"))
+case("text.separators", "three_fields", rows(b",     1.50", b""))
+case("text.numbers", "one_decimal", rows(b"1.25", b"1.2"))
+case("text.numbers", "nan", rows(b"1.25", b"nan"))
+case("text.grid", "corner", rows(b"139.75", b"139.70"))
+case("text.grid", "east_of_180", rows(b"139.75", b"180.05"))
+case("text.grid", "beyond_the_pole", rows(b" 35.65", b"-90.05"))
+case("text.duplicates", "twice", rows(b"139.85", b"139.75"))
+case("text.range", "negative", rows(b"-8.00", b"-0.01"), also=SUBSET)
+case("text.extreme", "lost_sign", rows(b"-9999.90", b"9999.90"), also=SUBSET)
+case("text.complete", "stopped", stopped_after_a_parallel)
+case("text.subset", "four_cells", lambda folder: text(folder))
+case("text.agree", "rain_where_missing", other_rates, also=SUBSET)
+case("series.gaps", "an_hour", two_hours_apart, also=SUBSET * 2)
