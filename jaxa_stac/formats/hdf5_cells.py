@@ -53,6 +53,18 @@ def read_rows(file: Hdf5, path: str) -> Iterator[tuple[int, NDArray[Any]]]:
                 yield top + start, band[start : start + rows]
 
 
+def unwritten_value(file: Hdf5, path: str) -> Any:
+    """What the cells that were never stored read as, or None if all were stored."""
+    with damage_as(f"has corrupt cells in {path}"):
+        dataset = file.dataset(path)
+        if dataset.chunks:
+            needed = math.prod(-(-length // step) for length, step in zip(dataset.shape, dataset.chunks, strict=True))
+            is_stored = dataset.id.get_num_chunks() >= needed
+        else:
+            is_stored = dataset.id.get_storage_size() > 0
+        return None if is_stored else dataset.fillvalue
+
+
 class _Chunks:
     """The library inflates a chunk to whatever length its stream has, so we inflate or measure each one first."""
 

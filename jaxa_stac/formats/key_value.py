@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
     line: int
     key: str
     value: str
@@ -32,7 +32,7 @@ def parse_key_values(lines: Iterable[tuple[int, str]]) -> KeyValues:
     entries: dict[str, Entry] = {}
     repeated, malformed = [], []
     for number, line in lines:
-        key, separator, value = (part.strip() for part in line.partition("="))
+        key, separator, value = map(str.strip, line.partition("="))
         if not key or not separator:
             malformed.append((number, line))
         elif key in entries:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxa_stac.formats.hdf5 import Hdf5
-from jaxa_stac.formats.hdf5_cells import read_rows
+from jaxa_stac.formats.hdf5_cells import read_rows, unwritten_value
 from jaxa_stac.formats.statistics import Places, Statistics
 from jaxa_stac.products.gsmap.spec import grid
 from jaxa_stac.products.gsmap.spec.grid import Order
@@ -66,6 +66,8 @@ class Scan:
     """Legal, yet worth a warning: a missing coordinate, an extreme rate, a spare bit, more days than the month has."""
     polar: Places = field(default_factory=Places)
     """Rates beyond 60°, in a version that has none."""
+    unwritten: str | None = None
+    """What cells that were never stored read as, unless that is a missing value."""
     rain: Rain | None = None
     bits: int = 0
     """Every bit of satelliteInfoFlag that is set in some cell."""
@@ -95,6 +97,9 @@ def scan_variable(file: Hdf5, variable: Variable, order: Order, *, days: int, ha
             _check_range(scan, variable, block, top)
             if variable.name == OBSERVED_DAYS.name:
                 scan.doubtful.add(block > days, block, top)
+    value = unwritten_value(file, variable.path)
+    if value is not None and not _is_any(_as_documented(np.array([value])), variable.missing).any():
+        scan.unwritten = str(value)
     return scan
 
 

@@ -2,6 +2,7 @@
 
 import re
 from typing import Any
+from urllib.parse import quote
 
 import pystac
 from pystac.utils import datetime_to_str
@@ -61,7 +62,7 @@ def create_item(granule: Granule) -> pystac.Item:
         assets=assets,
         extensions=[extension_url("gsmap")],
     )
-    item.add_link(pystac.Link("cite-as", f"https://doi.org/{doi}"))
+    item.add_link(pystac.Link("cite-as", f"https://doi.org/{quote(doi)}"))
     return item
 
 

@@ -22,6 +22,7 @@ from tests.products.gsmap.granules import (
 
 MUTATIONS = Mutations()
 RATE = "hourlyPrecipRate"
+UNWRITTEN = {"shape": (3600, 1800), "dtype": "f4", "chunks": (900, 1800), "compression": "gzip"}
 SUBSET = ("gsmap.text.subset",)
 
 
@@ -65,9 +66,18 @@ def later_version(folder):
     renamed(path, "05A", "06A")
 
 
-def stopped_after_a_parallel(folder):
-    path = hourly(folder, form="text", bbox=(-180, -90, 180, -89.8))
-    path.write_bytes(b"".join(path.read_bytes().splitlines(keepends=True)[:5000]))
+def strip(change, bbox=(-180, -90, 180, -89.8)):
+    """Two cells deep along an edge of the grid."""
+
+    def apply(folder):
+        path = hourly(folder, form="text", bbox=bbox)
+        path.write_bytes(b"".join(change(path.read_bytes().splitlines(keepends=True))))
+
+    return apply
+
+
+def by_meridian(lines):
+    return lines[:1] + lines[1::2] + lines[2:-1:2]
 
 
 def other_rates(folder):
@@ -96,6 +106,7 @@ case("name.agree", "mode", lambda folder: renamed(small(folder), "L3S", "L3R"))
 case("name.agree", "version", lambda folder: renamed(small(folder), "03A", "05A"))
 case("name.agree", "month_as_hour", lambda folder: renamed(small_month(folder), "2402_M", "2402010000_H"))
 case("name.agree", "no_date", lambda folder: text(folder, name=f"{HOUR.replace('0701', '0230')}.txt"), also=SUBSET)
+case("name.agree", "monthly_text", lambda f: text(f, name="GPMMRG_MAP_2407_M_L3S_MCM_05A.txt"), also=SUBSET)
 case("name.stated", "other_hour", elements("FileHeader", FileName="GPMMRG_MAP_2407010100_H_L3S_MCH_03A.h5"))
 case("time.span", "stop_on_the_hour", elements("FileHeader", StopGranuleDateTime="2024-07-01T01:00:00.000Z"))
 case("time.span", "start_an_hour_early", elements("FileHeader", StartGranuleDateTime="2024-06-30T23:00:00.000Z"))
@@ -135,6 +146,7 @@ case("variables.units", "a_day", attribute(RATE, "units", "mm/day"))
 
 case("cells.range", "nan", cells(hourlyPrecipRate=np.nan))
 case("cells.range", "gauge_count_in_real_time", cells(near_real_time, gaugeQualityInfo=2))
+case("cells.written", "never", lambda f: replace_variable(small(f), "hourlyPrecipRateGC", **UNWRITTEN))
 case("cells.centres", "corner", cells(monthly, Longitude=139.7))
 case("cells.centres", "nan", cells(monthly, Latitude=np.nan))
 case("cells.unplaced", "missing", cells(monthly, Latitude=-9999.9))
@@ -158,7 +170,11 @@ case("text.grid", "beyond_the_pole", rows(b" 35.65", b"-90.05"))
 case("text.duplicates", "twice", rows(b"139.85", b"139.75"))
 case("text.range", "negative", rows(b"-8.00", b"-0.01"), also=SUBSET)
 case("text.extreme", "lost_sign", rows(b"-9999.90", b"9999.90"), also=SUBSET)
-case("text.complete", "stopped", stopped_after_a_parallel)
+case("text.truncated", "along_a_parallel", strip(lambda lines: lines[:5000]))
+case("text.truncated", "from_the_north", strip(lambda lines: lines[:1] + lines[:1:-1], (-180, 59.8, 180, 60)))
+case("text.truncated", "along_a_meridian", strip(by_meridian, (-180, -90, -179.8, 90)))
+case("text.complete", "after_a_parallel", strip(lambda lines: lines))
+case("text.complete", "a_hole", strip(lambda lines: lines[:4000] + lines[4001:] + [b"0.05, 0.05, 0.00, 0.00\n"]))
 case("text.subset", "four_cells", lambda folder: text(folder))
 case("text.agree", "rain_where_missing", other_rates, also=SUBSET)
 case("series.gaps", "an_hour", two_hours_apart, also=SUBSET * 2)

@@ -16,7 +16,7 @@ from tests.products.gsmap.granules import (
     small,
     text,
 )
-from tests.products.gsmap.mutations import MUTATIONS
+from tests.products.gsmap.mutations import MUTATIONS, UNWRITTEN
 from tests.support import assert_clean, rule_ids
 
 
@@ -118,6 +118,7 @@ def test_defensible_readings_pass(tmp_path):
         grid["surfaceType"].attrs["_FillValue"] = np.int16(-9999)
     set_cells(path, surfaceType=-9999, Longitude=139.75003)
     replace_variable(path, "gaugeQualityInfo", lambda cells: cells.astype(">i2"))
+    replace_variable(path, "hourlyPrecipRateGC", **UNWRITTEN, fillvalue=-9999.9)
     assert_clean(jaxa_stac.validate(path))
 
 

@@ -40,6 +40,18 @@ def cells_are_legal(granule: Granule, name: str) -> Iterator[Mismatch]:
     yield from _at(granule, name, granule.scans[name].illegal, granule.variables[name].legal)
 
 
+@rules.rule("gsmap.cells.written", WARNING, *CODES, needs=(HDF5,), each=DATA)
+def cells_were_written(granule: Granule, name: str) -> Iterator[Mismatch]:
+    """No part of a variable was left unwritten, unless it reads as missing.
+
+    HDF5 makes up such cells from the dataset's default, and a default of 0 looks like dry weather.
+    """
+    scan = granule.scans[name]
+    if scan.unwritten is not None and not scan.illegal.count:
+        found, clause = f"unwritten cells that read as {scan.unwritten}", codes_clause(granule.kind)
+        yield Mismatch(granule.hdf5_name, granule.variables[name].path, "every cell stored", found, clause=clause)
+
+
 @rules.rule("gsmap.cells.centres", ERROR, *CODES, needs=(HDF5,), each=COORDINATES)
 def coordinates_are_centres(granule: Granule, name: str) -> Iterator[Mismatch]:
     """Latitude and Longitude are the centres of the 0.1° cells, ascending from the south-west, to 0.001°."""

@@ -1,13 +1,14 @@
 """The files, their names and their time."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from jaxa_stac.conformance.rules import ERROR, INFO, WARNING, Mismatch, RuleSet
 from jaxa_stac.products.gsmap.facts import Granule
 from jaxa_stac.products.gsmap.names import HDF5, TEXT, Identity, parse_name
 from jaxa_stac.products.gsmap.spec.documents import DOCUMENT, HISTORY, VERSIONS
 from jaxa_stac.products.gsmap.spec.metadata import START, STOP, block_clause
-from jaxa_stac.products.gsmap.spec.periods import clauses, timestamp
+from jaxa_stac.products.gsmap.spec.periods import Kind, clauses, timestamp
 
 rules: RuleSet[Granule] = RuleSet()
 STRUCTURE, FILE_HEADER = "section {}.1.2", clauses("table {}.2-1")
@@ -41,7 +42,8 @@ def name_agrees_with_content(granule: Granule) -> Iterator[Mismatch]:
     clause = block_clause(granule.kind, "FileHeader")
     for role, file in granule.files.items():
         if named := parse_name(file.name):
-            compared = granule.identity if role == HDF5 and granule.structure else named
+            # All that a text file says of itself is that it is hourly.
+            compared = granule.identity if role == HDF5 else replace(named, kind=Kind.HOURLY)
             if difference := _difference(named, compared):
                 yield Mismatch(file.name, "file name", *difference, clause=clause)
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jaxa_stac.conformance.rules import ERROR, INFO, WARNING, CannotCheck, Mismatch, RuleSet
 from jaxa_stac.formats.delimited import Lines, Table
@@ -42,7 +43,7 @@ def bytes_are_original(granule: Granule) -> Iterator[Mismatch]:
 @rules.rule("gsmap.text.separators", ERROR, ROWS, needs=CELLS)
 def rows_have_four_fields(granule: Granule) -> Iterator[Mismatch]:
     """A row has four fields, with a comma and one or more blanks between them."""
-    yield from _at(granule, _table(granule).bad_separators, "four fields, each after a comma and blanks")
+    yield from _at(granule, _table(granule).bad_separators, "four fields, with a comma and blanks between them")
 
 
 @rules.rule("gsmap.text.numbers", ERROR, ROWS, needs=CELLS)
@@ -77,23 +78,30 @@ def rates_are_plausible(granule: Granule) -> Iterator[Mismatch]:
         yield from _at(granule, lines, f"at most {HEAVIEST_PLAUSIBLE}", column)
 
 
+@rules.rule("gsmap.text.truncated", ERROR, STRUCTURE, needs=CELLS)
+def rows_do_not_break_off(granule: Granule) -> Iterator[Mismatch]:
+    """A file that lists every cell from an edge of the grid onward does not stop partway along a parallel or meridian.
+
+    The document gives no number of rows, so this is the only proof that a file was cut between two lines.
+    """
+    if (lines := _unfinished_domain(granule)) is not None and _breaks_off(lines):
+        last = int(lines.max())
+        message = f"{granule.text_name} is truncated: its rows break off at {_listing(granule).place(last)}."
+        yield _shortfall(granule, lines, f"after line {last}", message)
+
+
 @rules.rule("gsmap.text.complete", WARNING, STRUCTURE, needs=CELLS)
 def a_whole_grid_is_finished(granule: Granule) -> Iterator[Mismatch]:
-    """A file that sets out to list every cell, of the globe or of 60° S to 60° N, does so.
-
-    The document gives no number of rows, so this is the only sign of a file that lost whole lines.
-    """
-    if wanted := _cells_intended(granule):
-        cells = _listing(granule).cells
-        message = f"The rows set out to cover the grid, but {wanted - cells:,} are not there. Was the file cut short?"
-        yield Mismatch(granule.text_name, None, f"{wanted:,} cells", f"{cells:,} cells", message)
+    """A file that begins with a whole edge of the globe, or of 60° S to 60° N, lists all the cells of that."""
+    if (lines := _unfinished_domain(granule)) is not None and not _breaks_off(lines):
+        yield _shortfall(granule, lines, None, "The rows set out to cover the grid, but some cells have none.")
 
 
 @rules.rule("gsmap.text.subset", INFO, STRUCTURE, needs=CELLS)
 def a_subset_is_noted(granule: Granule) -> Iterator[Mismatch]:
     """A file that lists only some cells is noted. The document allows any number of rows."""
     listing = _listing(granule)
-    if _is_all_read(granule) and not _is_whole(listing) and not _cells_intended(granule):
+    if _is_all_read(granule) and not _is_whole(listing) and _unfinished_domain(granule) is None:
         yield Mismatch(granule.text_name, message=f"It lists {listing.cells:,} of the grid's {NLAT * NLON:,} cells.")
 
 
@@ -125,8 +133,8 @@ def _is_whole(listing: Listing) -> bool:
     return rows in _DOMAINS and listing.cells == (rows.stop - rows.start) * NLON
 
 
-def _cells_intended(granule: Granule) -> int | None:
-    """The size of the domain, if the first rows are a whole edge of it, and yet cells are missing."""
+def _unfinished_domain(granule: Granule) -> NDArray[np.uint32] | None:
+    """The lines of the domain of which the first rows are a whole edge, turned so that this edge is a row."""
     listing = _listing(granule)
     if not _is_all_read(granule) or _is_whole(listing):
         return None
@@ -134,10 +142,21 @@ def _cells_intended(granule: Granule) -> int | None:
     for domain in _DOMAINS:
         if domain.start <= rows.start and rows.stop <= domain.stop:
             lines = listing.lines[domain]
-            for edge in lines[0], lines[-1], lines[:, 0], lines[:, NLON // 2], lines[:, -1]:
-                if edge.all() and np.max(edge) <= edge.size + 1:
-                    return lines.size
+            for turned, edges in (lines, (0, -1)), (lines.T, (0, NLON // 2, -1)):
+                if any(turned[edge].all() and turned[edge].max() <= turned.shape[1] + 1 for edge in edges):
+                    return turned
     return None
+
+
+def _breaks_off(lines: NDArray[np.uint32]) -> bool:
+    """Whether just one row is begun but not finished, and it holds the file's last line."""
+    latest = lines.max(axis=1)
+    begun = latest[lines.min(axis=1) == 0]
+    return begun[begun > 0].tolist() == [latest.max()]
+
+
+def _shortfall(granule: Granule, lines: NDArray[np.uint32], location: str | None, message: str) -> Mismatch:
+    return Mismatch(granule.text_name, location, f"{lines.size:,} cells", f"{_listing(granule).cells:,} cells", message)
 
 
 def _table(granule: Granule) -> Table:
