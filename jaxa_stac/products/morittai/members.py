@@ -19,6 +19,8 @@ class Member(Product):
     zone: Zone | None = None
     """That of the nearest project."""
     stated_sizes: tuple[StatedSize, ...] = ()
+    lacks_project: bool = False
+    """Of a photo that was found beside terrain files, with no project near."""
 
 
 def stem(file: File) -> str:

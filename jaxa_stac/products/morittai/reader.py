@@ -19,10 +19,17 @@ from jaxa_stac.products.morittai.members import Member
 from jaxa_stac.products.morittai.project import read_project
 from jaxa_stac.products.morittai.pyramids import decoding_fault
 from jaxa_stac.products.morittai.spec import document as spec
-from jaxa_stac.products.morittai.spec.rasters import SHEET_NO_DATA, TERRAIN_BYTES
+from jaxa_stac.products.morittai.spec.rasters import SHEET_NO_DATA, TERRAIN_BYTES, is_tiled_as_stated
 from jaxa_stac.products.morittai.spec.zones import Zone, zone_of_epsg
 
-FILE_TITLES = {"image": "TIFF", "world": "world file", "shp": ".shp", "shx": ".shx", "dbf": ".dbf"}
+_FILE_TITLES = {
+    "project": "project",
+    "image": "TIFF",
+    "world": "world file",
+    "shp": ".shp",
+    "shx": ".shx",
+    "dbf": ".dbf",
+}
 _ALL_PARTS = frozenset(part for parts in PARTS.values() for part in parts)
 _QUICK_RECORDS = Excused("--quick reads no records")
 
@@ -41,7 +48,7 @@ class _Reader:
         if role in self.member.files:
             self.part(role, role, parse)
         else:
-            reason = f"the {FILE_TITLES[role]} is missing"
+            reason = f"the {_FILE_TITLES[role]} is missing"
             self.unavailable[role] = Excused(reason) if self.options.partial else reason
             self.absent.append(role)
 
@@ -104,7 +111,13 @@ def _read_image(reader: _Reader) -> None:
             "heights", "image", lambda _: scan_heights(raster.blocks(), no_data(raster)), other_type, reader.if_quick()
         )
     else:
-        reader.part("image.pixels", "image", lambda _: decoding_fault(raster), reader.if_quick())
+        # Another layout is an error already, and one of its strips may not fit in memory.
+        pages = raster.tiff.pages if raster else ()
+        decodable = all(page.compression == "NONE" or is_tiled_as_stated(page) for page in pages)
+        other_layout = None if decodable else "the pixels are not in tiles of 256 × 256"
+        reader.part("image.pixels", "image", lambda _: decoding_fault(raster), other_layout, reader.if_quick())
+    if reader.member.lacks_project:
+        reader.file("project", read_project)
 
 
 def _whole_raster(file: File) -> Raster:

@@ -113,6 +113,19 @@ def test_nameless_polygons_with_a_misnamed_field_fail(delivery):
     assert rule_ids(check(delivery.folder)) == ["morittai.polygons.field"]
 
 
+def test_photos_beside_terrain_need_their_project(delivery):
+    delivery.project.unlink()
+    findings = list(check(delivery.folder).all_findings())
+    assert [(each.rule, each.file) for each in findings] == [("morittai.files.complete", "*.pdsprj")] * 3
+    assert_clean(check(delivery.folder, partial=True), PRODUCTS - 2)
+    assert check(delivery.photo.parent).products == ()
+
+
+def test_a_damaged_sheet_with_its_name_and_world_file_fails_alone(delivery):
+    delivery.dtm.write_bytes(HTML)
+    assert rule_ids(check(delivery.dtm.parent)) == ["morittai.files.readable"]
+
+
 def test_any_six_digit_dat_is_terrain(tmp_path):
     (tmp_path / "202499.DAT").write_text("log")
     assert rule_ids(check(tmp_path)) == ["morittai.terrain.name", "morittai.terrain.size"]

@@ -12,7 +12,7 @@ from jaxa_stac.products.morittai.find.layers import Layer, layers_among
 from jaxa_stac.products.morittai.find.stereo import find_stereo
 from jaxa_stac.products.morittai.members import Member, stem
 from jaxa_stac.products.morittai.settings import IGNORE, Settings
-from jaxa_stac.products.morittai.spec.document import ELEVATION, INDEX_MAP, ORTHO, PHOTO, POLYGONS, PROJECT
+from jaxa_stac.products.morittai.spec.document import ELEVATION, INDEX_MAP, ORTHO, PHOTO, POLYGONS, PROJECT, TERRAIN
 
 _ADVICE = "to have it checked, map it under [morittai.kinds] in the config"
 
@@ -27,6 +27,8 @@ def find_members(files: Sequence[File], settings: Settings) -> Iterator[Member |
     layers = [layer for layer in layers_among(files) if layer.first not in claimed]
     own_folders = [next(iter(member.files.values())).folder for member in members]
     projects = Neighbours((each.files["project"].folder, each.zone) for each in members if each.kind == PROJECT)
+    terrain_folders = {each.files["terrain"].folder for each in members if each.kind == TERRAIN}
+    stereo_without_project = Company((folder for folder in terrain_folders if not projects.nearest(folder)), ())
 
     kinds = _certain_kinds(images, layers, settings)
     certain = [group for group, kind in kinds.items() if kind != IGNORE]
@@ -39,6 +41,8 @@ def find_members(files: Sequence[File], settings: Settings) -> Iterator[Member |
             zones = set(projects.nearest(group.folder))
             zone = zones.pop() if len(zones) == 1 else None
             yield Member(kind, stem(group.first), group.first.path, group.files, zone=zone)
+        elif not kind and isinstance(group, Image) and _is_stray_photo(group, stereo_without_project):
+            yield Member(PHOTO, stem(group.first), group.first.path, group.files, lacks_project=True)
         elif reason := "ignored under [morittai.kinds]" if kind else _doubt(group, company):
             yield from (Unrecognised(file.path, reason) for file in group.files.values())
 
@@ -70,6 +74,10 @@ def _likely_kinds(doubtful: Sequence[Image | Layer], certain: Sequence[Group], c
         elif group.has_marks_of_forest_types(stems) or (inside and group.resembles_forest_types(layer_folders)):
             kinds[group] = POLYGONS
     return kinds
+
+
+def _is_stray_photo(image: Image, company: Company) -> bool:
+    return company.is_near(image.folder) and image.resembles_photo
 
 
 def _doubt(group: Group, company: Company) -> str | None:

@@ -12,6 +12,7 @@ from jaxa_stac.formats.world_file import TIFF_WORLD_SUFFIXES, parse_world_file
 from jaxa_stac.products.morittai.find.groups import Group, grouped
 from jaxa_stac.products.morittai.spec import sheets
 from jaxa_stac.products.morittai.spec.document import ELEVATION, ORTHO
+from jaxa_stac.products.morittai.spec.rasters import PHOTO_BANDS, PHOTO_BITS, PHOTO_COMPRESSIONS, is_tiled_as_stated
 from jaxa_stac.products.morittai.spec.sheets import FORMATS
 from jaxa_stac.products.morittai.spec.zones import is_on_plane
 
@@ -29,12 +30,14 @@ class _Page:
     bands: int
     bits: int
     transform: Transform | None
+    has_photo_tiles: bool
 
 
 def _first_page(file: File) -> _Page:
     with file.open() as stream:
         page = read_tiff(stream, file.size).image
-    return _Page(page.width, page.height, page.bands, page.bits, read_transform(page))
+    has_photo_tiles = is_tiled_as_stated(page) and page.compression in PHOTO_COMPRESSIONS
+    return _Page(page.width, page.height, page.bands, page.bits, read_transform(page), has_photo_tiles)
 
 
 class Image(Group):
@@ -51,9 +54,13 @@ class Image(Group):
 
     @cached_property
     def certain_kind(self) -> str | None:
-        """Sheets need no company if their size, bands and depth come with a sheet's name or world file."""
+        """Sheets need no company if their size, bands and depth come with a sheet's name or world file.
+
+        A TIFF that cannot be read needs both.
+        """
         if self.has_sheet_name:
-            return self._kind_by_shape
+            is_damaged = "image" in self.files and self.page is None
+            return self._kind_by_pixel if is_damaged and self._is_on_grid else self._kind_by_shape
         kind = self._kind_by_pixel if "world" in self.files else None
         return kind if kind and kind == self._kind_by_shape else None
 
@@ -79,6 +86,12 @@ class Image(Group):
         is_placed = "world" in self.files or self.placement is not None
         traits = (is_where_sheets_are, self._has_about_the_size, is_placed, self.page.bits > 8)
         return sum(traits) >= 2
+
+    @property
+    def resembles_photo(self) -> bool:
+        if self.page is None or self.placement is not None:
+            return False
+        return self.page.has_photo_tiles and (self.page.bands, self.page.bits) == (PHOTO_BANDS, PHOTO_BITS)
 
     @property
     def likely_kind(self) -> str:

@@ -9,15 +9,25 @@ from jaxa_stac.products.morittai.spec.mesh import POSSIBLE_CODES, Mesh
 from jaxa_stac.products.morittai.spec.rasters import TERRAIN_BYTES
 
 rules: RuleSet[Reading] = RuleSet()
-_EXTENSIONS = {"image": "tif", "world": "tfw"}
+_NAMES = {
+    "project": "*.pdsprj",
+    "image": "{}.tif",
+    "world": "{}.tfw",
+    "shp": "{}.shp",
+    "shx": "{}.shx",
+    "dbf": "{}.dbf",
+}
 
 
-@rules.rule("morittai.files.complete", ERROR, doc.INDEX, doc.ORTHOPHOTOS, doc.DTM, doc.DSM, doc.FOREST_TYPES)
+@rules.rule(
+    "morittai.files.complete", ERROR, doc.CONTENTS, doc.INDEX, doc.ORTHOPHOTOS, doc.DTM, doc.DSM, doc.FOREST_TYPES
+)
 def all_files_are_there(reading: Reading) -> Iterator[Mismatch]:
-    """An index map or a sheet is a TIFF with a world file, and a shapefile has its .shp, .shx and .dbf."""
-    if names := [f"{reading.member.id}.{_EXTENSIONS.get(role, role)}" for role in reading.missing]:
+    """Photos have a project, an index map or a sheet a world file, and a shapefile its .shp, .shx and .dbf."""
+    if names := [_NAMES[role].format(reading.member.id) for role in reading.missing]:
         message = f"Missing: {', '.join(names)}. Use --partial to accept a delivery with files missing."
-        yield Mismatch(names[0], message=message, count=len(names), clause=reading.clause)
+        clause = doc.CONTENTS if "project" in reading.missing else reading.clause
+        yield Mismatch(names[0], message=message, count=len(names), clause=clause)
 
 
 @rules.rule("morittai.files.readable", ERROR, *doc.CLAUSE_OF_KIND.values())

@@ -71,8 +71,8 @@ def pages_are_tiled(reading: Reading) -> Iterator[Mismatch]:
         return
     found = {}
     for number, page in enumerate(pages):
-        tile = page.integer(Tag.TileWidth), page.integer(Tag.TileLength)
-        if tile != (spec.TILE, spec.TILE):
+        if not spec.is_tiled_as_stated(page):
+            tile = page.integer(Tag.TileWidth), page.integer(Tag.TileLength)
             found[number] = "tiles of {} × {}".format(*tile) if page.is_tiled else "strips"
         elif (orientation := page.integer(Tag.Orientation, 1)) != 1:
             found[number] = f"orientation {orientation}"

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from jaxa_stac.formats.tiff import Page, Tag
+
 TILE = 256
 MOST_PAGES = 10
 PHOTO_BANDS, PHOTO_BITS = 3, 8
@@ -19,6 +21,10 @@ SHEET_NO_DATA = (-9999, NO_DATA, 0, -32768, 65535)
 """None is stated for sheets, so every usual value is taken for it."""
 PLAUSIBLE_METRES = (-200, 4000)
 """From below Japan's deepest quarry to above Mount Fuji."""
+
+
+def is_tiled_as_stated(page: Page) -> bool:
+    return page.integer(Tag.TileWidth) == page.integer(Tag.TileLength) == TILE
 
 
 def to_metres(value: Any) -> Any:
