@@ -22,7 +22,7 @@ Scenes = dict[Naming, dict[str, File]]
 def find_scenes(files: Sequence[File]) -> Iterator[Product | Unrecognised]:
     folders: dict[str, list[File]] = defaultdict(list)
     for file in files:
-        if "AL" in file.name.upper() or names.is_summary(file.name):
+        if "AL" in file.name.upper() or names.may_be_summary(file.name):
             folders[file.folder].append(file)
     for folder, members in folders.items():
         scenes: Scenes = defaultdict(dict)
@@ -43,7 +43,7 @@ def _sort_folder(files: list[File], scenes: Scenes) -> Iterator[Unrecognised]:
         elif other := names.other_product(file.name):
             others.append(other)
             yield Unrecognised(file.path, f"part of {other}: {_SCOPE}")
-        elif names.is_summary(file.name):
+        elif names.is_summary(file.name) or (names.may_be_summary(file.name) and _peek(file)):
             summaries.append(file)
         elif about := names.mentioned(file.name):
             yield Unrecognised(file.path, f"named after {about}, but not one of the files that its document describes")
@@ -65,7 +65,7 @@ def _share_out(summaries: list[File], scenes: Scenes, *, has_others: bool) -> It
     """A summary goes to the scene in its name, else in its text, else to a scene that has none."""
     unplaced: list[tuple[File, Summary | None]] = []
     for file in sorted(summaries, key=lambda file: file.name.lower() != "summary.txt"):
-        owner = names.summary_owner(file.name)
+        owner = names.mentioned(file.name)
         summary = None if owner in scenes else _peek(file)
         if summary:
             owner = Naming.parse("-".join(summary.ids))
@@ -73,12 +73,13 @@ def _share_out(summaries: list[File], scenes: Scenes, *, has_others: bool) -> It
             yield from _add(scenes[owner], "summary", file)
         else:
             unplaced.append((file, summary))
+    lacking = [parts for parts in reversed(scenes.values()) if "summary" not in parts]
     for file, summary in unplaced:
-        lacking = [parts for parts in scenes.values() if "summary" not in parts]
         other = _described(summary) if summary else None
-        owner = Naming.parse("-".join(summary.ids)) if summary else names.summary_owner(file.name)
-        if lacking and not (has_others and other):
-            lacking[0]["summary"] = file
+        owner = Naming.parse("-".join(summary.ids)) if summary else names.mentioned(file.name)
+        is_unclaimed = not names.mentioned(file.name) and not (has_others and other)
+        if lacking and is_unclaimed:
+            lacking.pop()["summary"] = file
         elif other:
             yield Unrecognised(file.path, f"the summary of {other}: {_SCOPE}")
         elif owner:

@@ -94,18 +94,20 @@ def listed_bands(names: list[str], naming: Naming) -> list[str]:
     return [band for label, band in naming.sensor.bands.items() if label in labels]
 
 
-def summary_owner(name: str) -> Naming | None:
-    """The product that a file called `<scene>-<product>.txt` is the summary of."""
-    return _naming(_NAMED_SUMMARY.fullmatch(name))
-
-
 def archive_owner(name: str) -> Naming | None:
     naming = _naming(_ARCHIVE.fullmatch(name))
     return naming if naming and naming.letters and naming.level == naming.sensor.level else None
 
 
 def is_summary(name: str) -> bool:
-    return bool(_NAMED_SUMMARY.fullmatch(name) or _ANY_SUMMARY.fullmatch(name))
+    """By its name alone, whatever it holds."""
+    is_renamed = bool(_ANY_SUMMARY.fullmatch(name) and re.search(_SCENE, name, _FLAGS))
+    return is_renamed or name.lower() in ("summary.txt", "workreport") or bool(_NAMED_SUMMARY.fullmatch(name))
+
+
+def may_be_summary(name: str) -> bool:
+    """As people rename one to keep it beside another: `summary_2.txt`. Only its text can tell."""
+    return bool(_ANY_SUMMARY.fullmatch(name))
 
 
 def mentioned(name: str) -> Naming | None:
@@ -122,8 +124,7 @@ def other_product(name: str) -> str | None:
     sensor = naming.sensor
     if naming.level == "ORI":
         return f"an orthorectified {sensor.name} product"
+    product = f"{'an' if sensor.name[0] == 'A' else 'a'} {sensor.name} level {naming.level.rstrip('_')} product"
     if _CEOS.fullmatch(name) and name.upper().endswith(naming.product):
-        return f"a {sensor.name} level {naming.level.rstrip('_')} product in CEOS format"
-    if naming.level != sensor.level:
-        return f"a {sensor.name} level {naming.level.rstrip('_')} product"
-    return None
+        return f"{product} in CEOS format"
+    return product if naming.level != sensor.level else None

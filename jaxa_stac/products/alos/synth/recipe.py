@@ -63,7 +63,10 @@ class SyntheticScene:
 
     @property
     def _sensor(self) -> Sensor:
-        return next(sensor for sensor in SENSORS if sensor.kind == self.kind)
+        sensors = {sensor.kind: sensor for sensor in SENSORS}
+        if self.kind not in sensors:
+            raise ValueError(f"the kind is one of {', '.join(sensors)}, not {self.kind}")
+        return sensors[self.kind]
 
     @property
     def _is_geocoded(self) -> bool:

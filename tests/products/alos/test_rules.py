@@ -1,0 +1,121 @@
+import pytest
+
+import jaxa_stac
+from jaxa_stac.formats.geokeys import GeoKey
+from tests.products.alos.mutations import MUTATIONS, keys, no_keys, renamed, summary, without
+from tests.products.alos.scenes import AVNIR2, PRISM, raster, scene
+from tests.support import assert_clean, rule_ids
+
+LATITUDES = {"UTM": -35, "PS": 80, "MER": 10, "LCC": -40}
+
+
+@MUTATIONS.parametrize()
+def test_mutation_trips_its_rule_alone(mutation, tmp_path):
+    mutation.apply(tmp_path)
+    mutation.assert_tripped(jaxa_stac.validate(tmp_path))
+
+
+@MUTATIONS.parametrize()
+def test_a_faulty_scene_gives_a_valid_item_or_says_why_not(mutation, tmp_path):
+    mutation.apply(tmp_path)
+    try:
+        item = jaxa_stac.create_item(tmp_path, include_invalid=True)
+    except jaxa_stac.InvalidProductError as error:
+        pytest.fail(str(error))
+    assert mutation.rule in item.properties["conformance:errors"] + item.properties["conformance:warnings"] or (
+        mutation.rule in ("alos.tiff.edition", "alos.summary.format")
+    )
+
+
+@pytest.mark.parametrize("projection", LATITUDES)
+def test_no_geokey_can_be_dropped_or_changed_unnoticed(projection, tmp_path):
+    """Without a summary, which would give a moved raster away."""
+    recipe = scene(projection=projection, latitude=LATITUDES[projection], polarisations="HH", width=8, height=8)
+    draft = recipe.draft()
+    draft.summary.clear()
+    original = dict(draft.rasters["hh"].geokeys)
+    passed = []
+    for key, value in original.items():
+        others = {each: original[each] for each in original if each != key}
+        for change, geokeys in (
+            ("dropped", others),
+            ("changed", others | {key: "x" if isinstance(value, str) else value + 999}),
+        ):
+            draft.rasters["hh"].geokeys = geokeys
+            if jaxa_stac.validate(draft.write(tmp_path), partial=True, quick=True).status == "passed":
+                passed.append((GeoKey(key).name, change))
+    assert passed == ([("ProjectionGeoKey", "dropped")] if projection in ("MER", "LCC") else [])
+
+
+@pytest.mark.parametrize(
+    ("change", "recipe"),
+    [
+        (keys(GTCitation="corrected satellite  data"), {}),
+        (keys(GeogGeodeticDatum=6655), {}),
+        (keys(GeogSemiMinorAxis=6356752.314140356), {}),
+        (keys(ProjNatOriginLong=291.0), {"longitude": -70}),
+        (no_keys("Projection"), {"projection": "MER"}),
+        (renamed("G_", "GD"), {"kind": AVNIR2}),
+        (renamed("G_", "__"), {"kind": PRISM}),
+        (summary(Img_CloudQuantityOfAllImage="99", Img_PointingAngle="", Odi_Anything="else"), {"kind": AVNIR2}),
+        (summary(Lbi_Sensor="AVNIR2"), {"kind": AVNIR2}),
+        (without("Img_Frame"), {"projection": "LCC"}),
+    ],
+)
+def test_every_defensible_reading_passes(change, recipe, tmp_path):
+    draft = scene(**recipe).draft()
+    change(draft)
+    assert_clean(jaxa_stac.validate(draft.write(tmp_path)))
+
+
+def test_a_fault_of_every_band_is_one_finding_with_a_count(tmp_path):
+    draft = scene(AVNIR2).draft()
+    keys(Projection=16053)(draft)
+    (finding,) = jaxa_stac.validate(draft.write(tmp_path)).all_findings()
+    assert (finding.file, finding.count) == ("IMG-01-ALAV2A123452885-O1B2G_U.tif", 4)
+    assert (finding.location, finding.expected, finding.found) == (
+        "GeoKey 3074 ProjectionGeoKey",
+        "16054, for zone 54N",
+        "16053",
+    )
+    assert finding.clause == "ALOS Product Format Description, GeoTIFF, revision A, AVNIR-2, table 3-2"
+
+
+def test_missing_files_name_the_flag_and_partial_names_what_was_not_checked(tmp_path):
+    red = raster(scene(AVNIR2).write(tmp_path), "03")
+    (finding,) = jaxa_stac.validate(red).all_findings()
+    assert finding.count == 4
+    assert "summary.txt. Use --partial" in finding.message
+    report = jaxa_stac.validate(red, partial=True)
+    assert_clean(report)
+    skipped = {(each.rule, each.reason) for each in report.products[0].not_checked}
+    assert ("alos.summary.corners", "summary.txt is missing") in skipped
+    assert ("alos.tiff.tags", "IMG-01-ALAV2A123452885-O1B2G_U.tif is missing") in skipped
+
+
+def test_quick_reads_no_pixels_and_says_so_but_sees_a_cut_file(tmp_path):
+    folder = scene().write(tmp_path)
+    report = jaxa_stac.validate(folder, quick=True)
+    assert_clean(report)
+    skipped = {each.rule for each in report.products[0].not_checked}
+    assert skipped == {"alos.pixels.imaged", "alos.pixels.distinct", "alos.pixels.swath"}
+    raster(folder).write_bytes(raster(folder).read_bytes()[:-1])
+    assert rule_ids(jaxa_stac.validate(folder, quick=True)) == ["alos.files.readable"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp932"])
+def test_a_summary_saved_again_gives_the_same_item(encoding, tmp_path):
+    folder = scene(AVNIR2).write(tmp_path)
+    before = jaxa_stac.create_item(folder)
+    text = (folder / "summary.txt").read_text() + '\nOdi_Note="富士山"\n'
+    (folder / "summary.txt").write_bytes(text.replace("\n", " \r\n").encode(encoding))
+    after = jaxa_stac.create_item(folder)
+    assert (after.properties, after.geometry) == (before.properties, before.geometry)
+
+
+def test_a_summary_cut_anywhere_fails(tmp_path):
+    path = scene(PRISM, width=8, height=8).write(tmp_path) / "summary.txt"
+    whole = path.read_bytes()
+    for length in [*range(0, len(whole) - 40, 37), *range(len(whole) - 40, len(whole) - 1, 3)]:
+        path.write_bytes(whole[:length])
+        assert jaxa_stac.validate(tmp_path, partial=True, quick=True).status == "failed", length
