@@ -63,15 +63,7 @@ def read_geokeys(page: Page) -> dict[int, Stored]:
         tag = page.tags.get(source)
         if tag is None or offset + count > tag.count:
             raise FormatError(f"GeoKey {key} points past the values of tag {source}")
-        values = tag.value
-        if isinstance(values, str) and values.endswith("|"):  # tifffile strips a leading blank
-            ends = (
-                directory[i + 2] + directory[i + 3]
-                for i in range(4, 4 + 4 * directory[3], 4)
-                if directory[i + 1] == source
-            )
-            values = values.rjust(min(max(ends), tag.count - 1))
-        value = values[offset : offset + count]
+        value = tag.value[offset : offset + count]
         keys[key] = Stored(tag.type, count, value.rstrip("|") if isinstance(value, str) else value)
     return keys
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from jaxa_stac.conformance.report import Unrecognised
 from jaxa_stac.delivery.file import File
+from jaxa_stac.delivery.names import copy_mark
 from jaxa_stac.errors import FormatError, LimitError
 from jaxa_stac.products.alos import names
 from jaxa_stac.products.alos.names import Naming
@@ -57,7 +58,8 @@ def _sort_folder(files: list[File], scenes: Scenes) -> Iterator[Unrecognised]:
 
 
 def _add(parts: dict[str, File], part: str, file: File) -> Iterator[Unrecognised]:
-    if (first := parts.setdefault(part, file)) is not file:
+    # One with a copy's mark is left to the pipeline, which compares the two.
+    if (first := parts.setdefault(part, file)) is not file and not copy_mark(file.name):
         yield Unrecognised(file.path, f"a second {'summary' if part == 'summary' else 'raster'}, beside {first.name}")
 
 

@@ -28,6 +28,7 @@ _NEUTRAL = {
     GeoKey.GTModelTypeGeoKey: 1,
     GeoKey.ProjLinearUnitsGeoKey: 9001,
     GeoKey.GeogAngularUnitsGeoKey: 9102,
+    GeoKey.GeogSemiMajorAxisGeoKey: 6378137,
 }
 _NEUTRAL_OUTSIDE_UTM = {
     **dict.fromkeys((*FALSE_OFFSETS, GeoKey.ProjFalseOriginEastingGeoKey, GeoKey.ProjFalseOriginNorthingGeoKey), 0),

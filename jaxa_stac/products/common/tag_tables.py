@@ -60,24 +60,27 @@ def fold_missing(mismatches: Iterable[Mismatch], noun: str) -> list[Mismatch]:
 def unlisted_geokeys(
     rows: Iterable[Row], stored: Mapping[int, Stored], file: str, clause: Clause
 ) -> Iterator[Mismatch]:
-    names = {key.value: f" {key.name}" for key in GeoKey}
     for key in sorted(set(stored) - {row.code for row in rows}):
+        names = {each.value: f" {each.name}" for each in GeoKey}
         location = f"GeoKey {key}{names.get(key, '')}"
         message = "This GeoKey is not one of the product's, and may change how the file is placed."
         yield Mismatch(file, location, "absent", show(stored[key].value), message, clause=clause)
 
 
 def _difference(row: Row, entry: Stored | None) -> tuple[str, object, object] | None:
-    allowed = " or ".join(map(str, row.values))
     if entry is None:
-        return ("is missing", allowed or "present", "absent") if row.required else None
+        return ("is missing", _allowed(row) or "present", "absent") if row.required else None
     if entry.type not in row.types:
         return "has the wrong type", " or ".join(each.name for each in row.types), entry.type_name
     if row.count is not None and entry.count != row.count:
         return "has the wrong number of values", row.count, entry.count
     if row.values and not any(_equal(entry.value, value) for value in row.values):
-        return "has the wrong value", allowed, show(entry.value)
+        return "has the wrong value", _allowed(row), show(entry.value)
     return None
+
+
+def _allowed(row: Row) -> str:
+    return " or ".join(map(str, row.values))
 
 
 def _equal(found: TagValue, expected: int | float | str) -> bool:

@@ -1,7 +1,6 @@
 import re
 
-from jaxa_stac.formats.geokeys import read_matrix
-from jaxa_stac.formats.tiff import Page, Tag
+from jaxa_stac.formats.tiff import Tag
 from jaxa_stac.products.alos.synth import SyntheticScene
 from jaxa_stac.products.alos.synth.draft import matrix_tag
 
@@ -30,7 +29,8 @@ def drop_keys(draft, prefix):
 
 def change_transform(rasters, change):
     for each in rasters:
-        each.tags[Tag.ModelTransformation] = matrix_tag(change(*read_matrix(Page(each.tags, "<", ()))))
+        a, b, _, c, d, e, _, f, *_ = each.tags[Tag.ModelTransformation].value
+        each.tags[Tag.ModelTransformation] = matrix_tag(change(a, b, c, d, e, f))
 
 
 def move(rasters, east=0.0, north=0.0):

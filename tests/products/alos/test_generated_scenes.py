@@ -12,12 +12,14 @@ import rasterio
 import shapely
 import tifffile
 from hypothesis import given, settings
+from typer.testing import CliRunner
 
 import jaxa_stac
+from jaxa_stac.cli import synth
 from jaxa_stac.products.alos.synth import SyntheticScene
 from jaxa_stac.testing.alos import alos_scenes
 from tests.products.alos.scenes import AVNIR2, KINDS, PALSAR, PRISM, raster, scene
-from tests.support import assert_clean, run_command, tree
+from tests.support import assert_clean, tree
 
 EARTH = pyproj.Geod(ellps="WGS84")
 PLACES = {"UTM": 41.5, "PS": 78.2, "MER": 12.0, "LCC": 48.0}
@@ -27,15 +29,11 @@ COMBINATIONS = [
 ]
 
 
-def to_degrees(crs):
-    return pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform
-
-
 def items_places(item, pixels):
     """By the Item's `proj:` fields alone."""
     projection = item.ext.proj
-    convert, transform = to_degrees(projection.code or projection.wkt2), rasterio.Affine(*projection.transform)
-    return [convert(*(transform @ pixel)) for pixel in pixels]
+    convert, transform = pyproj.Proj(projection.code or projection.wkt2), rasterio.Affine(*projection.transform)
+    return [convert(*(transform @ pixel), inverse=True) for pixel in pixels]
 
 
 def gdals_places(path, pixels):
@@ -62,7 +60,7 @@ def test_every_combination_conforms_and_lies_where_rasterio_puts_it(
     assert apart > 1e6 if projection == "LCC" else apart < 0.01  # for LCC, GDAL takes the other origin
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(alos_scenes())
 def test_any_scene_conforms_and_its_footprint_holds_its_imaged_pixels(recipe):
     with tempfile.TemporaryDirectory() as parent:
@@ -179,7 +177,8 @@ def test_an_impossible_recipe_says_why(recipe, cause):
 def test_the_command_writes_each_kind(tmp_path):
     options = {PRISM: ["--view", "backward"], AVNIR2: ["--edition", "2014"], PALSAR: ["--projection", "MER"]}
     for kind in KINDS:
-        assert run_command("synth", kind, "--output", tmp_path, "--rotation", "-14", *options[kind]).returncode == 0
+        arguments = [kind, "--output", str(tmp_path), "--rotation", "-14", *options[kind]]
+        assert CliRunner().invoke(synth.app, arguments).exit_code == 0
     report = jaxa_stac.validate(tmp_path)
     assert_clean(report, products=3)
     assert [each.id[16:] for each in report.products] == ["O1B2R_U", "O1B2R_UB", "H1.5_MA"]

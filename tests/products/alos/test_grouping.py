@@ -125,3 +125,15 @@ def test_a_broken_archive_goes_under_the_product_in_its_name(tmp_path):
     (tmp_path / "ALPSRP057160820-H1.5GUA.zip").write_bytes(b"PK\3\4")
     (product,) = jaxa_stac.validate(tmp_path).products
     assert (product.kind, product.id, product.status) == (PALSAR, "ALPSRP057160820-H1.5GUA", "failed")
+
+
+@pytest.mark.parametrize("form", ["GeoTIFF", "CEOS"])
+def test_a_copy_of_a_summary_must_equal_it(form, tmp_path):
+    draft = scene().draft()
+    draft.summary["Pdi_ProductFormat"] = form
+    folder = draft.write(tmp_path)
+    text = (folder / "summary.txt").read_text()
+    (folder / "summary (1).txt").write_text(text)
+    assert_clean(jaxa_stac.validate(folder))
+    (folder / "summary (1).txt").write_text(text.replace('"120"', '"121"'))
+    assert jaxa_stac.validate(folder).status == "failed"

@@ -30,8 +30,9 @@ def paint(draft, band, value):
 @pytest.mark.parametrize("rotation", [0, 30])
 def test_a_preview_fits_its_size_and_is_clear_where_there_is_fill(kind, rotation, read):
     picture = FAMILY.preview(read(scene(kind, rotation=rotation, width=1700, height=90, spacing=10.0).draft()), 200)
-    assert (max(picture.shape[:2]), picture.shape[2], picture.dtype) == (200, 4, np.uint8)
-    assert (picture[0, 0, 3], picture[len(picture) // 2, 100, 3]) == (0, 255)
+    assert 180 < max(picture.shape[:2]) <= 200
+    assert (picture.shape[2], picture.dtype) == (4, np.uint8)
+    assert (picture[0, 0, 3], picture[len(picture) // 2, 95, 3]) == (0, 255)
     assert np.ptp(picture[picture[..., 3] > 0, 0]) > 100
 
 

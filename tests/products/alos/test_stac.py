@@ -11,7 +11,7 @@ import jaxa_stac
 from jaxa_stac.formats.geokeys import GeoKey
 from jaxa_stac.products.alos.projection import Crs
 from jaxa_stac.stac.schemas import extension_url, schema_faults
-from tests.products.alos.mutations import shifted, times
+from tests.products.alos.mutations import recompress, shifted, times
 from tests.products.alos.scenes import AVNIR2, KINDS, PRISM, change_pixels, drop_keys, move, rename, scene
 from tests.products.alos.test_generated_scenes import EARTH, gdals_places, items_places
 from tests.support import assert_valid_stac, read_items
@@ -235,3 +235,13 @@ def test_the_schema_is_strict(change, tmp_path):
     assert not list(schema_faults(document, extension_url("alos")))
     document["properties"] |= change
     assert list(schema_faults(document, extension_url("alos")))
+
+
+@pytest.mark.parametrize(("projection", "latitude"), [("UTM", -35), ("PS", -80), ("MER", 5)])
+def test_a_scene_that_gdal_rewrote_keeps_its_place(projection, latitude, tmp_path):
+    folder = scene(projection=projection, latitude=latitude, rotation=12).write(tmp_path)
+    before = jaxa_stac.create_item(folder)
+    recompress(folder)
+    after = jaxa_stac.create_item(folder, include_invalid=True)
+    assert after.properties["conformance:errors"] == ["alos.tiff.layout"]
+    assert items_places(after, [(0, 0), (120, 100)]) == items_places(before, [(0, 0), (120, 100)])

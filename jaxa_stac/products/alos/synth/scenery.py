@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from jaxa_stac.products.alos.summary import Point
 
-_MAP_SIDE = 512
+_FINEST_MAP = 512
 _BLOCK_PIXELS = 1 << 20
 _COVERS = {  # sea, fields, forest, town
     "pan": (38, 120, 70, 185),
@@ -34,26 +34,27 @@ class Scenery:
 
     def blocks(self, band: str, data_type: str) -> Iterator[NDArray[Any]]:
         """Whole rows, top down, so that a full-size scene is never whole in memory."""
-        brightness = self._brightness(band)
+        side = min(_FINEST_MAP, max(self.width, self.height))
+        brightness = self._brightness(band, side)
         random = np.random.default_rng([self.seed, list(_COVERS).index(band)])
         grain = 0.3 if data_type == "uint16" else 0.03  # radar has speckle
         columns = np.arange(self.width)
         step = max(1, _BLOCK_PIXELS // self.width)
         for top in range(0, self.height, step):
             rows = np.arange(top, min(top + step, self.height))
-            values = brightness[rows * _MAP_SIDE // self.height][:, columns * _MAP_SIDE // self.width]
+            values = brightness[rows * side // self.height][:, columns * side // self.width]
             values *= random.random(values.shape, np.float32) * np.float32(2 * grain) + np.float32(1 - grain)
             block = values.astype(data_type)
             left, right = self._span(rows + 0.5)
             block *= (columns >= left[:, np.newaxis] - 0.5) & (columns <= right[:, np.newaxis] - 0.5)
             yield block
 
-    def _brightness(self, band: str) -> NDArray[np.float32]:
+    def _brightness(self, band: str, side: int) -> NDArray[np.float32]:
         random = np.random.default_rng(self.seed)
-        height, settlement = _hills(random), _hills(random)
+        height, settlement = _hills(random, side), _hills(random, side)
         cover = np.digitize(height, np.quantile(height, (0.3, 0.6)))
         cover[(cover == 1) & (settlement > 0.25)] = 3
-        light = 1 + np.clip(6 * np.gradient(height, axis=1), -0.2, 0.2) * (cover > 0)
+        light = 1 + np.clip(side / 80 * np.gradient(height, axis=1), -0.2, 0.2) * (cover > 0)
         return (np.array(_COVERS[band])[cover] * light).astype(np.float32)  # type: ignore[no-any-return]
 
     def _span(self, rows: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -69,12 +70,12 @@ class Scenery:
         return left, right
 
 
-def _hills(random: np.random.Generator) -> NDArray[np.float64]:
+def _hills(random: np.random.Generator, side: int) -> NDArray[np.float64]:
     """Random grids from fine to coarse, each spread over the map between its nodes."""
-    total = np.zeros((_MAP_SIDE, _MAP_SIDE))
+    total = np.zeros((side, side))
     for cells in (3, 7, 16, 40):
-        node, rest = np.divmod(np.arange(_MAP_SIDE) * cells, _MAP_SIDE)
-        share = rest / _MAP_SIDE
+        node, rest = np.divmod(np.arange(side) * cells, side)
+        share = rest / side
         grid = (random.random((cells + 1, cells + 1)) * 2 - 1) * 3 / cells
         for _ in range(2):
             grid = (grid[:, node] * (1 - share) + grid[:, node + 1] * share).T
