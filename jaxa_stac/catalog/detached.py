@@ -1,6 +1,5 @@
 """Items and Collections taken out of their static catalog, for an index, a database or a single file."""
 
-import os
 from typing import Any
 from urllib.parse import quote
 
@@ -10,7 +9,7 @@ _STRUCTURE = frozenset({"self", "root", "parent", "child", "item", "collection"}
 
 
 def detach(record: Record, *, public: bool = False) -> dict[str, Any]:
-    """The document without the links that hold the catalog together, and with absolute hrefs.
+    """The document without the links that only hold the catalog together, and with absolute hrefs.
 
     Args:
         record: An Item or a Collection. An Item that names no Collection gets the one above it.
@@ -32,6 +31,9 @@ def detach(record: Record, *, public: bool = False) -> dict[str, Any]:
             raise CatalogError(record.location, "is in no Collection")
         if document.setdefault("collection", above.document.get("id")) != above.document.get("id"):
             raise CatalogError(record.location, f"names another Collection than {above.location}, which holds it")
+        # An Item that names a Collection is not valid without a link to it.
+        href = _published(above.location, record) if public else above.location
+        document["links"].append({"rel": "collection", "href": href, "type": "application/json"})
     return document
 
 
@@ -44,7 +46,9 @@ def _absolute(holder: dict[str, Any], record: Record, public: bool) -> dict[str,
     if is_url(href) and not href.startswith("file:"):
         return holder
     href = record.resolve(href)
-    folder = record.site.folder + os.sep
-    if public and record.site.url and href.startswith(folder):
-        href = record.site.url + quote(href.removeprefix(folder))
-    return {**holder, "href": href}
+    return {**holder, "href": _published(href, record) if public else href}
+
+
+def _published(path: str, record: Record) -> str:
+    folder = f"{record.site.folder}/"
+    return record.site.url + quote(path.removeprefix(folder)) if record.site.url and path.startswith(folder) else path

@@ -1,11 +1,11 @@
 """What a filter can name: the fields of our extension schemas, and whatever else the Items hold."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
+from jaxa_stac.catalog.instants import instant
 from jaxa_stac.stac import schemas
 
 Trait = tuple[str, str]
@@ -20,14 +20,13 @@ CORE: dict[str, dict[str, Any]] = {
 }
 
 _KINDS = {str: "string", int: "number", float: "number", bool: "boolean", list: "array", dict: "object"}
-_TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)")
 _own_schema = lru_cache(maxsize=256)(schemas.own_schema)
 
 
 def traits(item: Mapping[str, Any]) -> Iterator[Trait]:
     for name, value in item["properties"].items():
         if kind := _KINDS.get(type(value)):
-            yield name, "timestamp" if kind == "string" and _TIMESTAMP.fullmatch(value) else kind
+            yield name, "timestamp" if kind == "string" and value[4:5] == "-" and instant(value) is not None else kind
     for url in item.get("stac_extensions") or ():
         if isinstance(url, str) and (schema := _own_schema(url)):
             yield schema, SCHEMA

@@ -4,8 +4,10 @@ from typing import Any
 
 from jaxa_stac.search.request import Fields
 
+_IDENTITY = ("type", "stac_version", "id", "collection")
 _DEFAULT = (
-    *("type", "stac_version", "id", "collection", "geometry", "bbox", "links", "assets"),
+    *_IDENTITY,
+    *("geometry", "bbox", "links", "assets"),
     *("properties.datetime", "properties.start_datetime", "properties.end_datetime"),
 )
 
@@ -15,7 +17,7 @@ class Selection:
 
     def __init__(self, fields: Fields) -> None:
         self._keep_by_default = fields.model_fields_set == {"exclude"}
-        self._keep = dict.fromkeys(() if fields.include or self._keep_by_default else _DEFAULT, True)
+        self._keep = dict.fromkeys(_IDENTITY if fields.include or self._keep_by_default else _DEFAULT, True)
         for name in fields.exclude or ():
             self._keep = {each: keep for each, keep in self._keep.items() if not each.startswith(f"{name}.")}
             self._keep[name] = False

@@ -15,6 +15,7 @@ from typing import TypeVar
 
 from filelock import FileLock
 
+from jaxa_stac.catalog.cache import cache_folder
 from jaxa_stac.catalog.read import CatalogError, root_file
 from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.search import tables, times
@@ -160,17 +161,17 @@ class Index:
 def open_index(catalog: PathLike, progress: Progress | None = None) -> Iterator[Index]:
     """The catalog's index, built or refreshed as needed. Raises CatalogError if the catalog cannot be read."""
     root = root_file(catalog)
-    name = f"{hashlib.sha256(os.fsencode(root)).hexdigest()[:24]}.v{tables.FORMAT}.sqlite"
+    name = f"search-{hashlib.sha256(os.fsencode(root)).hexdigest()[:24]}.v{tables.FORMAT}.sqlite"
     with ExitStack() as cleanup:
-        folder = _cache_folder() or Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="jaxa-stac-")))
+        folder = _writable_cache() or Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="jaxa-stac-")))
         index = cleanup.enter_context(closing(Index(root, folder / name)))
         index.refresh(progress)
         yield index
 
 
-def _cache_folder() -> Path | None:
+def _writable_cache() -> Path | None:
     try:
-        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "jaxa-stac")
+        folder = cache_folder()
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except (OSError, RuntimeError) as error:

@@ -31,7 +31,7 @@ def refresh(db: sqlite3.Connection, root_file: str, progress: Progress | None = 
     refuse_newer_format(root.document, root.location)
     collections, parents = _walk(root)
     about = tables.pack({key: root.document.get(key) for key in ("id", "title", "description")})
-    # An Item that names no Collection takes the one above it, so that is a part of its stamp.
+    # An Item is indexed with the Collection above it, so that is a part of its stamp.
     stamps = {path: f"{stamp(path)} {collection}" for path, (_, collection) in parents.items()}
     db.execute("BEGIN IMMEDIATE")
     with db:
@@ -61,7 +61,7 @@ def refresh(db: sqlite3.Connection, root_file: str, progress: Progress | None = 
 
 
 def _walk(root: Record) -> tuple[dict[str, bytes], dict[str, tuple[Record, object]]]:
-    """The Collections by id, and for each Item's path the record that links to it and its Collection's id."""
+    """The Collections by id, and for each Item's path the record that links to it and what marks its Collection."""
     if root.type == "Item":
         raise CatalogError(root.location, "is an Item, not a Catalog or a Collection")
     collections: dict[str, bytes] = {}
@@ -72,9 +72,12 @@ def _walk(root: Record) -> tuple[dict[str, bytes], dict[str, tuple[Record, objec
         if record.type == "Collection":
             _add_collection(collections, record)
         above = record if record.type == "Collection" else record.collection
-        parent = (record, above.document["id"] if above else None)
+        parent = (record, above and ascii((above.document["id"], above.location)))
         for link in record.links():
-            if link["rel"] in ("child", "item") and (target := record.resolve(link["href"])) not in seen:
+            if (
+                link["rel"] in ("child", "item")
+                and (target := record.resolve(link["href"], is_structural=True)) not in seen
+            ):
                 seen.add(target)
                 if link["rel"] == "child" and (child := read_record(target, record)).type != "Item":
                     pending.append(child)

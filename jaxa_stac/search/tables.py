@@ -8,6 +8,7 @@ from typing import Any
 import orjson
 import shapely
 
+from jaxa_stac.catalog.instants import item_times
 from jaxa_stac.search import times
 from jaxa_stac.search.shapes import from_geojson, is_box
 
@@ -66,16 +67,16 @@ def dumps(value: Any) -> bytes:
 
 def insert_item(db: sqlite3.Connection, item: dict[str, Any], path: bytes, stamp: str) -> None:
     """Raises ValueError for an Item without a usable time or geometry, and IntegrityError for a second of its id."""
-    moment, begins, ends, start, end = _times(item["properties"])
+    when = item_times(item["properties"])
     bounds, box, wkb = _footprint(dumps(item.get("geometry")))
-    row = (item["collection"], item["id"], moment, begins, ends, start, end, *(bounds or (None,) * 4), box, wkb)
+    row = (item["collection"], item["id"], *when, *(bounds or (None,) * 4), box, wkb)
     key = db.execute("INSERT INTO items VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", row).lastrowid
     db.execute("INSERT INTO item_files VALUES (?, ?, ?)", (key, path, stamp))
     db.execute("INSERT INTO item_properties VALUES (?, ?)", (key, dumps(item["properties"]).decode()))
     db.execute("INSERT INTO item_documents VALUES (?, ?)", (key, pack(item)))
     west, south, east, north = bounds or _NOWHERE
     place = shelf(item["collection"])
-    spans = ((west, east), (south, north), (begins / times.DAY, ends / times.DAY), (place, place + 0.5))
+    spans = ((west, east), (south, north), (when.begins / times.DAY, when.ends / times.DAY), (place, place + 0.5))
     extent = [edge for low, high in spans for edge in (low, high + _THICKNESS)]
     db.execute("INSERT INTO extents VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", (key, *extent))
 
@@ -85,20 +86,6 @@ def delete_item(db: sqlite3.Connection, key: int) -> dict[str, Any]:
     for table in _BY_KEY:
         db.execute(f"DELETE FROM {table} WHERE key = ?", (key,))
     return item
-
-
-def _times(properties: dict[str, Any]) -> tuple[int, int, int, int | None, int | None]:
-    names = ("datetime", "start_datetime", "end_datetime")
-    moment, start, end = (
-        None if (text := properties.get(name)) is None else times.require_instant(text) for name in names
-    )
-    if start is not None and end is not None:
-        if start > end:
-            raise ValueError("its start_datetime is after its end_datetime")
-        return start if moment is None else moment, start, end, start, end
-    if moment is None:
-        raise ValueError("it has neither a datetime nor a start_datetime and an end_datetime")
-    return moment, moment, moment, start, end
 
 
 @lru_cache(maxsize=16)

@@ -1,9 +1,9 @@
-"""RFC 3339 text to microseconds since 1970, the form in which times are compared."""
+"""The times, dates and periods of a request, in microseconds since 1970."""
 
 import calendar
 import re
-from datetime import UTC, datetime, timedelta
 
+from jaxa_stac.catalog.instants import instant
 from jaxa_stac.search.limits import QueryError, shown
 
 DAY = 86_400_000_000
@@ -11,26 +11,10 @@ EARLIEST, LATEST = -(1 << 62), 1 << 62
 OPEN_END = ".."
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
-_TIMESTAMP = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:)(\d\d(?:\.\d+)?)(Z|[+-]\d\d:[0-5]\d)", re.ASCII)
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_MICROSECOND = timedelta(microseconds=1)
 
 
 def is_date(text: object) -> bool:
     return isinstance(text, str) and bool(_DATE.fullmatch(text))
-
-
-def instant(text: object) -> int | None:
-    """None unless it is a date and time with a zone."""
-    if not isinstance(text, str) or not (match := _TIMESTAMP.fullmatch(text.upper())):
-        return None
-    start, seconds, zone = match.groups()
-    if seconds.startswith("60"):  # a leap second, which datetime lacks
-        seconds = "59.999999"
-    try:
-        return (datetime.fromisoformat(start + seconds + zone) - _EPOCH) // _MICROSECOND
-    except ValueError:
-        return None
 
 
 def instant_or_midnight(text: object) -> int | None:

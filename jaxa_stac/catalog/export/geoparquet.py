@@ -37,12 +37,8 @@ def _spool(source: Source, folder: Path) -> dict[str, Path]:
     """The schema must be inferred from all of a Collection before its first row is written."""
     streams: dict[str, BinaryIO] = {}
     with ExitStack() as cleanup:
-        for item in source.items():
+        for item in source.items(located=True):
             name = item["collection"]
-            if not item.get("geometry") or not item.get("bbox"):
-                raise UsageError(
-                    f"the Item {item['id']} of {name} lacks the geometry or bbox that stac-geoparquet needs"
-                )
             if name not in streams:
                 streams[name] = cleanup.enter_context((folder / f"{len(streams)}.ndjson").open("wb"))
             streams[name].write(line({"assets": {}} | _without_empty_objects(item)))

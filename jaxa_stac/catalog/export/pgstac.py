@@ -40,11 +40,7 @@ def export(source: Source, dsn: str) -> None:
         with _connect(dsn) as connection, tempfile.TemporaryFile() as spool:
             _require_pgstac(connection)
             found: dict[str, set[Trait]] = defaultdict(set)
-            for item in source.items():
-                if not item.get("geometry"):
-                    raise UsageError(
-                        f"the Item {item['id']} of {item['collection']} has no geometry, which pgstac needs"
-                    )
+            for item in source.items(located=True):
                 found[item["collection"]].update(traits(item))
                 spool.write(line(item))
             spool.seek(0)

@@ -111,8 +111,8 @@ class Client:
 
     def item_collection(self, request: Request, collection_id: str, **_: Any) -> Response:
         self._index.read(lambda snapshot: _collection(snapshot, collection_id))
-        if "collections" in request.query_params:
-            raise QueryError("collections is a parameter of /search only")
+        if request.query_params.get("collections", collection_id) != collection_id:  # pystac-client repeats it
+            raise QueryError("collections: use /search for another Collection than the one in the path")
         search = _from_query(request).model_copy(update={"collections": [collection_id]})
         url = collection_url(request.state.base, collection_id)
         return self._page(request, search, _get_links(request, f"{url}/items"), link("collection", url))

@@ -35,7 +35,7 @@ def link_item(item: dict[str, Any], base: str) -> dict[str, Any]:
 def local_files(document: dict[str, Any]) -> dict[str, dict[str, Any]]:
     """The assets and links that name a file of this machine, by their path under the document's URL."""
     holders = [("assets", *each) for each in document.get("assets", {}).items()]
-    holders += [("links", str(number), each) for number, each in enumerate(document["links"])]
+    holders += [("links", str(number), each) for number, each in enumerate(_own_links(document))]
     return {
         f"{kind}/{key}/{posixpath.basename(holder['href'])}": holder
         for kind, key, holder in holders
@@ -46,12 +46,16 @@ def local_files(document: dict[str, Any]) -> dict[str, dict[str, Any]]:
 def _link(document: dict[str, Any], base: str, itself: dict[str, Any], *others: dict[str, Any]) -> dict[str, Any]:
     for path, holder in local_files(document).items():
         holder["href"] = f"{itself['href']}/files/{quote(path)}"
-    document["links"] = [itself, link("root", f"{base}/"), *others, *document["links"]]
+    document["links"] = [itself, link("root", f"{base}/"), *others, *_own_links(document)]
     extensions = document.get("stac_extensions") or []
     for at, url in enumerate(extensions):
         if str(url).startswith("file:") and (name := schemas.own_schema(url)):
             extensions[at] = f"{base}/schemas/{name}"
     return document
+
+
+def _own_links(document: dict[str, Any]) -> list[dict[str, Any]]:
+    return [each for each in document["links"] if each["rel"] != "collection"]
 
 
 def _is_local(href: str) -> bool:
