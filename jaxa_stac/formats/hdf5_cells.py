@@ -58,8 +58,7 @@ def unwritten_value(file: Hdf5, path: str) -> Any:
     with damage_as(f"has corrupt cells in {path}"):
         dataset = file.dataset(path)
         if dataset.chunks:
-            needed = math.prod(-(-length // step) for length, step in zip(dataset.shape, dataset.chunks, strict=True))
-            is_stored = dataset.id.get_num_chunks() >= needed
+            is_stored = dataset.id.get_num_chunks() >= math.prod(_chunk_counts(dataset))
         else:
             is_stored = dataset.id.get_storage_size() > 0
         return None if is_stored else dataset.fillvalue
@@ -81,7 +80,7 @@ class _Chunks:
             and math.prod(self._shape) >= _SMALL_CHUNK_CELLS
             and _is_standard(dataset)
         )
-        self._written: set[tuple[int, ...]] = set()
+        self._written = np.zeros(_chunk_counts(dataset), np.bool_)
         dataset.id.chunk_iter(self._note)
 
     def band_rows(self, wanted: int) -> int:
@@ -94,7 +93,8 @@ class _Chunks:
         for row in range(0, len(band), rows):
             for column in range(0, band.shape[1], columns):
                 target = band[row : row + rows, column : column + columns]
-                if (offset := (top + row, column)) in self._written:
+                offset = (top + row, column)
+                if self._written[offset[0] // rows, column // columns]:
                     target[:] = self._cells(offset)[: target.shape[0], : target.shape[1]]
                 else:
                     target[:] = self._dataset[offset]
@@ -111,10 +111,12 @@ class _Chunks:
     def _note(self, chunk: Any) -> None:
         if chunk.size > 2 * self._size + 1024:
             raise self._corrupt(chunk.chunk_offset, "is longer than its cells")
-        if self.are_plain:
-            if all(index < length for index, length in zip(chunk.chunk_offset, self._dataset.shape, strict=True)):
-                self._written.add(chunk.chunk_offset)
-        elif _DEFLATE in self._filters and chunk.size > _HARMLESS_BYTES:
+        # The library would pass over an entry like these, and make up the cells of the chunk that it should name.
+        index = tuple(start // step for start, step in zip(chunk.chunk_offset, self._shape, strict=True))
+        if index[0] >= self._written.shape[0] or index[1] >= self._written.shape[1] or self._written[index]:
+            raise self._corrupt(chunk.chunk_offset, "is outside the dataset, or is listed twice")
+        self._written[index] = True
+        if not self.are_plain and _DEFLATE in self._filters and chunk.size > _HARMLESS_BYTES:
             self._inflated(chunk.chunk_offset, self._size + 1024)
 
     def _cells(self, offset: tuple[int, int]) -> NDArray[Any]:
@@ -144,6 +146,10 @@ class _Chunks:
 
     def _corrupt(self, offset: tuple[int, ...], cause: str) -> FormatError:
         return FormatError(f"has corrupt cells in {self._path}: the chunk at {list(offset)} {cause}")
+
+
+def _chunk_counts(dataset: h5py.Dataset) -> list[int]:
+    return [-(-length // step) for length, step in zip(dataset.shape, dataset.chunks, strict=True)]
 
 
 def _is_standard(dataset: h5py.Dataset) -> bool:

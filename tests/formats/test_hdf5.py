@@ -58,6 +58,15 @@ def test_cells_that_were_never_written_have_the_fill_value(options):
     assert np.unique(read(stream)).tolist() == [7]
 
 
+@pytest.mark.parametrize("row", [0, 7000])
+def test_a_corrupt_index_does_not_turn_a_chunk_into_fill(row):
+    stream = made(lambda file: file.create_dataset("cells", data=CELLS, chunks=(70, 500), compression="gzip"))
+    key, wrong = (np.array([first, 0, 0], "<u8").tobytes() for first in (140, row))
+    assert stream.getvalue().count(key) == 1
+    with pytest.raises(FormatError, match="outside the dataset, or is listed twice"):
+        read(io.BytesIO(stream.getvalue().replace(key, wrong)))
+
+
 def one_chunk(stored, mask=0, **options):
     def fill(file):
         dataset = file.create_dataset("cells", (300, 500), "i4", chunks=(300, 500), compression="gzip", **options)
