@@ -30,6 +30,7 @@ def write_strangers(folder):
     write_blank(folder / "maps" / "location.tif", (900, 1200, 3))
     write_world(folder / "maps" / "location.tif", 25, 0, 0, -25, -20012.5, -30012.5)
     write_blank(folder / "dem" / "utm.tif", (900, 900), dtype="float32", extratags=geotiff_tags(38e4, 39e5, epsg=32654))
+    write_blank(folder / "slope.tif", (90, 90), dtype="int16", extratags=geotiff_tags(-15500, -33100, 10))
     write_shapes(folder / "標定図.shp", "poly", ["COURSE"], ["C01"])
     write_shapes(folder / "plots.shp", "point", ["樹種"], ["スギ"])
     write_shapes(folder / "contours" / "09LD16.shp", "line", ["HEIGHT"], ["100"])
@@ -53,7 +54,7 @@ def test_strangers_in_a_delivery_are_unrecognised(delivery):
     shutil.copy(delivery.photo, delivery.photo.with_name("spare.tif"))
     report = check(delivery.folder)
     assert_clean(report, PRODUCTS)
-    assert len(report.unrecognised) == 16
+    assert len(report.unrecognised) == 17
 
 
 def test_look_alikes_are_unrecognised_alone_and_beside_a_whole_delivery(delivery, tmp_path):

@@ -1,6 +1,9 @@
 import tempfile
 import zipfile
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from threading import Thread
 
 import numpy as np
 import pyproj
@@ -13,6 +16,7 @@ from jaxa_stac.delivery.scratch import scratch
 from jaxa_stac.pipeline.find import plan
 from jaxa_stac.pipeline.judge import judge
 from jaxa_stac.pipeline.options import load_options
+from jaxa_stac.products.common.packing import pack
 from jaxa_stac.products.morittai.synth import SyntheticDelivery, generate
 from jaxa_stac.testing.morittai import morittai_deliveries
 from tests.products.morittai.deliveries import PRODUCTS, RECIPE, rename_all, write_ortho
@@ -40,6 +44,18 @@ def test_a_whole_delivery_passes_zipped_as_japanese_windows_zips_it(tmp_path):
     assert len({product.kind for product in report.products}) == 7
 
 
+@pytest.mark.parametrize("quick", [False, True])
+def test_a_zip_passes_over_http(quick, pristine, tmp_path):
+    pack(pristine.folder, tmp_path / "delivery.zip", cp932_names=True)
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)) as server:
+        Thread(target=server.serve_forever, args=(0.01,)).start()
+        try:
+            report = jaxa_stac.validate(f"http://127.0.0.1:{server.server_port}/delivery.zip", quick=quick, workers=1)
+        finally:
+            server.shutdown()
+    assert_clean(report, PRODUCTS)
+
+
 def test_a_tar_passes(tmp_path):
     assert_clean(jaxa_stac.validate(generate(tmp_path, orthophoto=False, jpeg=True, archive="tar.gz")), PRODUCTS)
 
@@ -63,6 +79,7 @@ def test_gdal_reads_what_was_meant(pristine):
         assert 10000 <= dtm.read(1).min() < dtm.read(1).max() < 20000
     with rasterio.open(pristine.index_map) as index_map:
         assert (index_map.block_shapes, index_map.overviews(1)) == ([(256, 256)] * 3, [2])
+        assert np.array_equal(index_map.read(out_shape=(3, 150, 200)), index_map.read()[:, ::2, ::2])
 
 
 def test_build_checks_and_says_that_it_makes_no_items(delivery, tmp_path):

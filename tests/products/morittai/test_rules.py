@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import rasterio
 
 import jaxa_stac
 from jaxa_stac.products.morittai.heights import scan_terrain
@@ -105,6 +106,16 @@ def test_unlisted_species_are_one_finding_with_their_records(delivery):
     finding = only_finding(delivery.shp.parent)
     assert (finding.file, finding.count, finding.found) == ("09LD16.dbf", 21, "'ｽｷﾞ'")
     assert finding.location.startswith("record 2; record 3;")
+
+
+def test_a_pyramid_that_gdal_made_with_subsampled_jpeg_passes(delivery):
+    noise = np.random.default_rng(0).integers(0, 256, (3, 333, 600), np.uint8)
+    layout = {"tiled": True, "blockxsize": 256, "blockysize": 256, "compress": "JPEG", "photometric": "YCBCR"}
+    shape = {"width": 600, "height": 333, "count": 3, "dtype": "uint8", "transform": rasterio.Affine.scale(3, -3)}
+    with rasterio.Env(GDAL_TIFF_OVR_BLOCKSIZE=256), rasterio.open(delivery.photo, "w", **shape, **layout) as photo:
+        photo.write(noise)
+        photo.build_overviews([2, 4, 8])
+    assert_clean(jaxa_stac.validate(delivery.stereo), 6)
 
 
 def test_defensible_readings_pass(delivery):

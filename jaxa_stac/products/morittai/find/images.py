@@ -83,8 +83,8 @@ class Image(Group):
             return is_where_sheets_are and self._has_about_the_size
         if self.page is None:
             return is_where_sheets_are or self._kind_by_pixel is not None
-        is_placed = "world" in self.files or self.placement is not None
-        traits = (is_where_sheets_are, self._has_about_the_size, is_placed, self.page.bits > 8)
+        is_fine = self._kind_by_pixel is not None or ("world" in self.files and not self._is_coarse)
+        traits = (is_where_sheets_are, self._has_about_the_size, is_fine, (self.page.bands, self.page.bits) == (1, 16))
         return sum(traits) >= 2
 
     @property
@@ -133,10 +133,13 @@ class Image(Group):
         )
 
     @property
+    def _is_coarse(self) -> bool:
+        return self.placement is not None and abs(self.placement[0]) > FORMATS[ELEVATION].pixel
+
+    @property
     def _is_coarse_map(self) -> bool:
         """As an index map is, when its project cannot be read."""
-        is_coarse = self.placement is not None and abs(self.placement[0]) > FORMATS[ELEVATION].pixel
-        return is_coarse and self.page is not None and self.page.bands > 1 and not self._has_about_the_size
+        return self._is_coarse and self.page is not None and self.page.bands > 1 and not self._has_about_the_size
 
     @property
     def _has_about_the_size(self) -> bool:

@@ -115,7 +115,7 @@ class SyntheticDelivery:
 
 
 def _greens(random: Random) -> NDArray[np.uint8]:
-    shades = np.array([[random.randrange(60) for _ in range(16)] for _ in range(12)])
+    shades = np.array([[random.randrange(60) for _ in range(4)] for _ in range(3)])
     return (shades[..., np.newaxis] + (30, 80, 40)).astype(np.uint8)
 
 

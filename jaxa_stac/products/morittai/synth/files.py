@@ -3,6 +3,7 @@
 import shutil
 import tempfile
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
 from pathlib import Path
@@ -21,7 +22,8 @@ from jaxa_stac.products.morittai.spec.sheets import SPECIES_FIELD
 
 def enlarged(coarse: NDArray[Any], width: int, height: int) -> NDArray[Any]:
     rows, columns = np.arange(height) * coarse.shape[0] // height, np.arange(width) * coarse.shape[1] // width
-    return coarse.take(columns, axis=1).take(rows, axis=0)
+    fine: NDArray[Any] = coarse.take(columns, axis=1).take(rows, axis=0)
+    return fine
 
 
 def pyramid_sizes(width: int, height: int) -> list[tuple[int, int]]:
@@ -33,11 +35,15 @@ def pyramid_sizes(width: int, height: int) -> list[tuple[int, int]]:
 
 
 def write_pyramid(path: Path, colours: NDArray[Any], sizes: Sequence[tuple[int, int]], tile: int = TILE) -> None:
-    """Each tile has one of the colours, so that the file packs small and is never all in memory."""
+    """Each page is the colours as large blocks, so that the file packs small and is never all in memory."""
 
     def tiles(width: int, height: int) -> Iterator[bytes]:
-        for colour in enlarged(colours, -(-width // tile), -(-height // tile)).reshape(-1, colours.shape[2]):
-            yield colour.tobytes() * tile**2
+        lines = enlarged(colours, width, len(colours))
+        lines = np.pad(lines, ((0, 0), (0, -width % tile), (0, 0)), mode="edge")
+        for top in range(0, height, tile):
+            rows = Counter(min(row, height - 1) * len(colours) // height for row in range(top, top + tile))
+            for left in range(0, width, tile):
+                yield b"".join(lines[row, left : left + tile].tobytes() * count for row, count in rows.items())
 
     path.parent.mkdir(parents=True, exist_ok=True)
     with tifffile.TiffWriter(path, byteorder="<") as writer:
