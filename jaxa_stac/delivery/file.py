@@ -82,15 +82,18 @@ class File:
 
     def head(self, length: int = sniff.HEAD_BYTES) -> bytes:
         """The first bytes, without fetching or unpacking the rest."""
-        with ExitStack() as cleanup:
-            return self._read_at(cleanup)(0, length)
+        try:
+            with ExitStack() as cleanup:
+                return self._read_at(cleanup)(0, length)
+        except (FormatError, OSError) as error:
+            current_scratch().troubles[self.path] = error
+            raise
 
     def peek(self, length: int = sniff.HEAD_BYTES) -> bytes:
         """`head` for a family's `find`: empty if the file cannot be read, which the pipeline then reports."""
         try:
             return self.head(length)
-        except (FormatError, OSError) as error:
-            current_scratch().troubles[self.path] = error
+        except (FormatError, OSError):
             return b""
 
     def reject_impostor(self) -> None:

@@ -29,33 +29,45 @@ class FileCopies:
     def __init__(self, files: Iterable[File], is_claimed: Callable[[File], bool]) -> None:
         firsts: dict[tuple[str, str], File] = {}
         self._copies: dict[tuple[str, str], list[File]] = defaultdict(list)
+        self._doubtful: list[File] = []
         plain, marked = [], []
         for file in files:
-            name = names.original_name(file.name)
-            # `Area (2).tif` may be a name in its own right, unless a family knows `Area.tif`.
-            if name != file.name and is_claimed(renamed := replace(file, alias=name)):
-                marked.append(renamed)
-            else:
+            if (name := names.original_name(file.name)) == file.name:
                 plain.append(file)
+            elif is_claimed(renamed := replace(file, alias=name)):
+                marked.append(renamed)
+            else:  # `Area (2).tif` may be a name in its own right
+                plain.append(file)
+                self._doubtful.append(file)
         for file in (*plain, *marked):
             if firsts.setdefault(key := _key(file.folder, file.name), file) is not file:
                 self._copies[key].append(file)
         self.originals = list(firsts.values())
 
-    def attach(self, products: Sequence[Product], unclaimed: Sequence[File]) -> tuple[list[Product], list[File]]:
-        """The products with their copies, and the files that belong to none."""
-        copies = defaultdict(list, {key: list(files) for key, files in self._copies.items()})
-        for file in unclaimed:
-            if (name := names.original_name(file.name)) != file.name:
-                copies[_key(file.folder, name)].append(file)
+    def reconsider(self, products: Sequence[Product]) -> bool:
+        """Take for copies the doubtful files whose original is in a product, unless a product calls for them too."""
+        doubtful = set(self._doubtful)
+        groups = [set(product.files.values()) for product in products] if doubtful else []
+        claimed = {_key(file.folder, file.name) for group in groups for file in group}
+        called_for = {file for group in groups if not group <= doubtful for file in group}
+        late = set()
+        for file in self._doubtful:
+            if file not in called_for and (key := _key(file.folder, names.original_name(file.name))) in claimed:
+                self._copies[key].append(file)
+                late.add(file)
+        if late:
+            self.originals = [file for file in self.originals if file not in late]
+        return bool(late)
+
+    def attach(self, products: Sequence[Product]) -> tuple[list[Product], list[File]]:
+        """The products with their copies, and the copies that belong to none."""
         attached, taken = [], set()
         for product in products:
-            files = product.files.values() if copies else ()
-            pairs = tuple((file, copy) for file in files for copy in copies.get(_key(file.folder, file.name), ()))
-            taken |= {copy.path for _, copy in pairs}
+            files = dict.fromkeys(product.files.values()) if self._copies else ()
+            pairs = tuple((file, copy) for file in files for copy in self._copies.get(_key(file.folder, file.name), ()))
+            taken |= {copy for _, copy in pairs}
             attached.append(replace(product, copies=pairs) if pairs else product)
-        hidden = (file for files in self._copies.values() for file in files)
-        return attached, [file for file in (*unclaimed, *hidden) if file.path not in taken]
+        return attached, [file for files in self._copies.values() for file in files if file not in taken]
 
 
 def _key(folder: str, name: str) -> tuple[str, str]:
@@ -81,11 +93,8 @@ def _merge(namesakes: Sequence[Product]) -> list[Product]:
     for product in sorted(namesakes, key=_preference):
         home, spilled = names.home(product.path), names.home(product.path, in_place=True)
         for number in (*at_home[home], *at_home[spilled], *in_place[home]):
-            if _is_copy(product, first := kept[number]):
-                roles = {file: role for role, file in product.files.items()}
-                pairs = [(file, file) for file in roles] + list(product.copies)
-                more = tuple((first.files[roles[file]], copy) for file, copy in pairs)
-                kept[number] = replace(first, copies=first.copies + tuple(pair for pair in more if pair[0] != pair[1]))
+            if (pairs := _paired(kept[number], product)) is not None:
+                kept[number] = replace(kept[number], copies=kept[number].copies + pairs)
                 break
         else:
             at_home[home].append(len(kept))
@@ -104,12 +113,22 @@ def _marks(product: Product) -> set[str]:
     return {names.copy_mark(part) for part in product.path.split("/")} - {""}
 
 
-def _is_copy(product: Product, first: Product) -> bool:
-    # `Area (1)` and `Area (2)` without `Area` may well be two things.
-    return (_marks(first) <= _marks(product) or _marks(product) <= _marks(first)) and all(
-        role in first.files and _key("", file.name) == _key("", first.files[role].name)
-        for role, file in product.files.items()
-    )
+def _paired(first: Product, other: Product) -> tuple[tuple[File, File], ...] | None:
+    """Each file of the other product after its counterpart in the first, if each has one."""
+    if not (_marks(first) <= _marks(other) or _marks(other) <= _marks(first)):
+        return None  # `Area (1)` and `Area (2)` without `Area` may well be two things
+    by_place = {place: file for file in first.files.values() for place in _places(file)}
+    counterparts = {}
+    for file in other.files.values():
+        if not (counterpart := next(filter(None, map(by_place.get, _places(file))), None)):
+            return None
+        counterparts[file] = counterpart
+    pairs = [*((file, file) for file in counterparts), *other.copies]
+    return tuple((counterparts[file], copy) for file, copy in pairs if counterparts[file] != copy)
+
+
+def _places(file: File) -> list[tuple[str, ...]]:
+    return [(*names.home(file.folder, in_place=each), *_key("", file.name)) for each in (False, True)]
 
 
 def check_files(product: Product, options: Options) -> tuple[list[Finding], list[NotChecked]]:

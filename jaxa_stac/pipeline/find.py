@@ -127,38 +127,25 @@ class _Sorter:
 
     def products(self, known: Sequence[Product] = ()) -> list[Product]:
         copies = FileCopies(self._files, lambda file: self._claimant(file) is not None)
-        files, products = copies.originals, []
-        for family in families():
-            claimed: set[str] = set()
-            for each in family.find(files, self.options.for_family(family)):
-                if isinstance(each, Product):
-                    products.append(each)
-                    claimed.update(file.path for file in each.files.values())
-                else:
-                    self.found.unrecognised.append(each)
-                    claimed.add(each.path)
-            files = [file for file in files if file.path not in claimed]
-        products, strays = copies.attach(products, files)
-        self._report_strays(strays)
+        products, look_alikes, strays = _ask_families(copies.originals, self.options)
+        if copies.reconsider(products):
+            products, look_alikes, strays = _ask_families(copies.originals, self.options)
+        products, stray_copies = copies.attach(products)
+        strays += stray_copies
+        self._report_others([*look_alikes, *map(_unknown, strays)])
         self._report_unfinished()
         self._report_hollow_archives({file.path for file in strays})
         return merge_twins([*products, *known])
 
-    def _report_strays(self, files: Sequence[File]) -> None:
+    def _report_others(self, others: Sequence[Unrecognised]) -> None:
         # A family wanted to look inside these, and could not. Damage to a file that it claimed is its own to report.
         troubles = current_scratch().troubles
-        strays = {file.path for file in files} if troubles else set()
+        self.found.unrecognised += [each for each in others if each.path not in troubles]
+        unclaimed = {each.path for each in others if each.path in troubles}
         reported = {report.path for report in self.found.failures}
         for path, error in troubles.items():
-            if path not in reported and (path in strays or isinstance(error, OSError)):
+            if path not in reported and (path in unclaimed or isinstance(error, OSError)):
                 self.found.failures.append(unopened(error, path, self.options))
-        for file in files:
-            if file.path in troubles:
-                continue
-            if names.is_foreign_archive(file.name):
-                self._pass_over(file.path, "a kind of archive that is not read: unpack it, or use zip or tar.gz")
-            else:
-                self._pass_over(file.path, "not part of any known product")
 
     def _report_unfinished(self) -> None:
         present = {file.path for file in (*self._files, *self._archives)} if self._unfinished else set()
@@ -183,8 +170,7 @@ class _Sorter:
         if names.archive_format(file.name):
             return promised(file.name)
         with scratch(self.options.limits, headers_only=True):
-            finds = (each for family in families() for each in family.find([file], self.options.for_family(family)))
-            return next(((each.kind, each.id) for each in finds if isinstance(each, Product)), None)
+            return next(((each.kind, each.id) for each in _ask_families([file], self.options)[0]), None)
 
     def _pass_over(self, path: str, reason: str) -> None:
         self.found.unrecognised.append(Unrecognised(path, reason))
@@ -198,3 +184,25 @@ def _list_if_indexed(archive: File, sorter: _Sorter) -> list[File]:
     except (LimitError, OSError) as error:
         sorter.found.failures.append(unopened(error, archive.path, sorter.options))
         return []
+
+
+def _ask_families(files: list[File], options: Options) -> tuple[list[Product], list[Unrecognised], list[File]]:
+    """The products, their look-alikes, and the files that no family knows."""
+    products, look_alikes = [], []
+    for family in families():
+        claimed: set[str] = set()
+        for each in family.find(files, options.for_family(family)):
+            if isinstance(each, Product):
+                products.append(each)
+                claimed.update(file.path for file in each.files.values())
+            else:
+                look_alikes.append(each)
+                claimed.add(each.path)
+        files = [file for file in files if file.path not in claimed]
+    return products, look_alikes, files
+
+
+def _unknown(file: File) -> Unrecognised:
+    if names.is_foreign_archive(file.name):
+        return Unrecognised(file.path, "a kind of archive that is not read: unpack it, or use zip or tar.gz")
+    return Unrecognised(file.path, "not part of any known product")
