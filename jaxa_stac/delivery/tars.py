@@ -47,6 +47,8 @@ def list_tar(stream: BinaryIO, budget: Budget) -> list[Member]:
     stream.seek(0)
     if cause := sniff.impostor(head):
         raise FormatError(cause)
+    if not any(head):
+        raise FormatError(f"is not a tar archive: it is {sniff.describe(head)}")
     compressed = is_gzip(head)
     source = _Source(igzip.GzipFile(fileobj=stream) if compressed else stream)
     try:

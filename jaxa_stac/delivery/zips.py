@@ -51,7 +51,7 @@ def list_zip(stream: BinaryIO, budget: Budget) -> list[Member]:
     except (zipfile.BadZipFile, NotImplementedError, ValueError, OverflowError) as error:
         stream.seek(0)
         head = stream.read(sniff.HEAD_BYTES)
-        if not b"PK".startswith(head[:2]):
+        if not head.startswith(b"PK") and head != b"P":
             raise FormatError(sniff.impostor(head) or f"is not a zip archive: it is {sniff.describe(head)}") from error
         if "not a zip file" in str(error):
             raise FormatError("is cut short: it begins as a zip archive, but has no directory at its end") from error

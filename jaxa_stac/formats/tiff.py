@@ -186,7 +186,7 @@ def is_tiff(head: bytes) -> bool:
     return head.startswith(_SIGNATURES)
 
 
-def read_tiff(stream: BinaryIO, size: int) -> Tiff:
+def read_tiff(stream: BinaryIO, size: int, *, first_only: bool = False) -> Tiff:
     """Read every directory, and no pixels. A tag or a page that is cut off is an error; libraries skip it."""
     head = stream.read(sniff.HEAD_BYTES)
     if not is_tiff(head):
@@ -198,7 +198,7 @@ def read_tiff(stream: BinaryIO, size: int) -> Tiff:
         raise FormatError(f"is truncated: it ends after {size} bytes, inside the TIFF header")
     (offset,) = pointer.unpack_from(head, pointer.size)
     pages: list[Page] = []
-    while offset:
+    while offset and not (first_only and pages):
         if len(pages) == MAX_PAGES:
             raise FormatError(f"has more than {MAX_PAGES} TIFF directories, or they form a loop")
         page, offset = reader.page(offset)

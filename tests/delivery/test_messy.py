@@ -17,6 +17,7 @@ APPLE_DOUBLE = b"\0\5\x16\7\0\2\0\0Mac OS X        "
 ERROR_PAGE = b"<!DOCTYPE html>\n<html><title>404 Not Found</title></html>"
 LFS_POINTER = b"version https://git-lfs.github.com/spec/v1\noid sha256:" + b"0" * 64 + b"\nsize 1\n"
 IMPOSTORS = {"is empty": b"", "HTML page": ERROR_PAGE, "Git LFS pointer": LFS_POINTER}
+FIXED_BYTES = {"*_HDR.txt": "aw3d30.hdr.resaved", "GPMMRG_*.txt": "gsmap.text.resaved"}
 TEXTS = (".txt", ".tfw", ".pdsprj", ".cpg")
 
 
@@ -168,13 +169,13 @@ RESAVES = {
 
 @pytest.mark.parametrize("resave", RESAVES)
 def test_resaved_text_is_the_same_delivery(resave, specimen, tmp_path):
-    changed_headers = []
+    fixed = []
     for path in files_in(specimen.copy_to(tmp_path)):
         if path.suffix in TEXTS and (data := RESAVES[resave](path.read_bytes().decode())) != path.read_bytes():
             rewrite(path, data)
-            changed_headers += [("aw3d30.hdr.resaved", path.name)] if "_HDR" in path.name else []
+            fixed += [(rule, path.name) for pattern, rule in FIXED_BYTES.items() if path.match(pattern)]
     report = check(tmp_path)
-    assert [(finding.rule, finding.file) for finding in errors(report)] == changed_headers
+    assert [(finding.rule, finding.file) for finding in errors(report)] == fixed
     assert products_of(report) == specimen.products
 
 
@@ -325,7 +326,7 @@ def test_build_makes_one_item_whose_raster_opens_and_changes_no_input(form, scen
     (folder := tmp_path / "in").mkdir()
     form(scene, folder)
     before = tree(folder)
-    assert jaxa_stac.build(folder, tmp_path / "catalog", workers=1).report.exit_code == 0
+    assert jaxa_stac.build(folder, tmp_path / "catalog").report.exit_code == 0
     (item,) = read_items(tmp_path / "catalog").values()
     with rasterio.open(item.assets["hh"].get_absolute_href()) as raster:
         assert raster.read(1).shape == (56, 64)
