@@ -91,14 +91,16 @@ def _merge(namesakes: Sequence[Product]) -> list[Product]:
     at_home: dict[tuple[str, ...], list[int]] = defaultdict(list)
     in_place: dict[tuple[str, ...], list[int]] = defaultdict(list)
     for product in sorted(namesakes, key=_preference):
-        home, spilled = names.home(product.path), names.home(product.path, in_place=True)
+        places = [_places(file) for file in product.files.values()]
+        home, spilled = places[0]
         for number in (*at_home[home], *at_home[spilled], *in_place[home]):
             if (pairs := _paired(kept[number], product)) is not None:
                 kept[number] = replace(kept[number], copies=kept[number].copies + pairs)
                 break
         else:
-            at_home[home].append(len(kept))
-            in_place[spilled].append(len(kept))
+            for home, spilled in places:
+                at_home[home].append(len(kept))
+                in_place[spilled].append(len(kept))
             kept.append(product)
     return kept
 
@@ -110,7 +112,8 @@ def _preference(product: Product) -> tuple[int, int, int, str]:
 
 
 def _marks(product: Product) -> set[str]:
-    return {names.copy_mark(part) for part in product.path.split("/")} - {""}
+    folder = next(iter(product.files.values())).folder
+    return {names.copy_mark(part) for part in folder.split("/")} - {""}
 
 
 def _paired(first: Product, other: Product) -> tuple[tuple[File, File], ...] | None:
@@ -128,7 +131,9 @@ def _paired(first: Product, other: Product) -> tuple[tuple[File, File], ...] | N
 
 
 def _places(file: File) -> list[tuple[str, ...]]:
-    return [(*names.home(file.folder, in_place=each), *_key("", file.name)) for each in (False, True)]
+    """With each archive around it taken for a folder, and with each unpacked in place."""
+    _, name = _key(file.folder, file.name)
+    return [(*names.home(file.folder, in_place=each), name) for each in (False, True)]
 
 
 def check_files(product: Product, options: Options) -> tuple[list[Finding], list[NotChecked]]:

@@ -1,0 +1,231 @@
+"""Remote paths, against servers that these tests start on the loopback address."""
+
+import json
+import os
+import socket
+import ssl
+import subprocess
+from itertools import count
+
+import pytest
+
+import jaxa_stac
+from jaxa_stac.delivery import remote
+from jaxa_stac.delivery.hrefs import file_at
+from jaxa_stac.delivery.scratch import scratch
+from tests.delivery.specimens import check, contents, files_in, packed, products_of
+from tests.delivery.web import serving
+from tests.support import assert_clean, read_items, rule_ids, run_command, tree
+
+SECRET = "s3cr3t"
+
+
+@pytest.fixture(autouse=True)
+def isolated(monkeypatch, tmp_path):
+    """Dummy credentials, no look-up of others, no proxy, and no waiting between attempts."""
+    for name in list(os.environ):
+        if name.upper().startswith(("AWS_", "FSSPEC_")) or name.upper().endswith("_PROXY"):
+            monkeypatch.delenv(name)
+    for name in ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"):
+        monkeypatch.setenv(name, SECRET)
+    for name in ("AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE", "NETRC"):
+        monkeypatch.setenv(name, str(tmp_path / "absent"))
+    monkeypatch.setenv("AWS_EC2_METADATA_DISABLED", "true")
+    monkeypatch.setenv("AWS_DEFAULT_REGION", "us-east-1")
+    monkeypatch.setattr(remote, "_FIRST_PAUSE_SECONDS", 0)
+
+
+@pytest.fixture
+def web(tmp_path):
+    (folder := tmp_path / "www").mkdir()
+    with serving(folder) as server:
+        yield server
+
+
+@pytest.fixture(scope="module")
+def s3_endpoint():
+    from moto.server import ThreadedMotoServer
+
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    yield f"http://127.0.0.1:{server.get_host_and_port()[1]}"
+    server.stop()
+
+
+@pytest.fixture
+def upload(s3_endpoint, monkeypatch, isolated):
+    import boto3
+
+    monkeypatch.setenv("AWS_ENDPOINT_URL", s3_endpoint)
+    client = boto3.client("s3", endpoint_url=s3_endpoint)
+    client.create_bucket(Bucket="bucket")
+
+    def put(files):
+        for key, data in files.items():
+            client.put_object(Bucket="bucket", Key=key, Body=data, ACL="public-read")
+
+    yield put
+    client.close()
+
+
+def assert_incomplete(report, cause):
+    assert (report.exit_code, rule_ids(report)) == (3, [])
+    reasons = [each.reason for product in report.products for each in product.not_checked if each.incomplete]
+    assert reasons
+    assert all(cause in reason for reason in reasons), reasons
+
+
+def test_a_folder_on_the_web_is_the_same_delivery_and_quick_fetches_little_of_it(specimen, web):
+    size = sum(path.stat().st_size for path in files_in(specimen.copy_to(web.folder / "納品 (a)")))
+    report = check(f"{web.url}/納品 (a)", quick=True)
+    assert_clean(report, products=len(specimen.products))
+    assert sum(web.sent) < max(size / 5, 30_000)
+    assert products_of(check(web.url)) == specimen.products
+
+
+@pytest.mark.parametrize("suffix", ["zip", "tar"])
+def test_quick_fetches_only_ranges_of_an_uncompressed_archive(suffix, tile, web):
+    (web.folder / f"t.{suffix}").write_bytes(data := packed(contents(tile.folder), suffix, method=0))
+    assert_clean(check(f"{web.url}/t.{suffix}", quick=True))
+    assert sum(web.sent) < len(data) / 30
+
+
+@pytest.mark.parametrize("suffix", ["zip", "tar.gz"])
+def test_a_full_check_fetches_an_archive_once(suffix, tile, web):
+    archive = tile.archive_to(web.folder, suffix)
+    assert_clean(check(f"{web.url}/{archive.name}"))
+    assert 0.99 < sum(web.sent) / archive.stat().st_size < 1.1
+
+
+@pytest.mark.parametrize("fault", ["no ranges", "no length"])
+def test_a_simple_server_will_do(fault, scene, web):
+    scene.archive_to(web.folder, "zip")
+    web.fault = lambda request: fault
+    assert_clean(check(web.url, quick=True))
+
+
+@pytest.mark.parametrize("fault", [503, 429, "cut", "hang up"])
+def test_a_passing_failure_is_retried(fault, scene, web):
+    archive, turns = scene.archive_to(web.folder, "zip"), count()
+    web.fault = lambda request: None if next(turns) % 2 else fault
+    assert_clean(check(f"{web.url}/{archive.name}"))
+
+
+@pytest.mark.parametrize("quick", [False, True])
+@pytest.mark.parametrize("form", ["folder", "zip", "tar.gz"])
+def test_a_server_that_fails_at_any_moment_leaves_the_run_incomplete(form, quick, specimen, web, tmp_path):
+    specimen.copy_to(web.folder) if form == "folder" else specimen.archive_to(web.folder, form)
+    (config := tmp_path / "config.toml").write_text("[limits]\nattempts = 1")
+    assert check(web.url, quick=quick).status == "passed"
+    requests = sum("Range" in request.headers for request in web.requests)
+    for failing in {0, requests // 2, requests - 1}:
+        turns = count()
+        web.fault = lambda request: 500 if "Range" in request.headers and next(turns) == failing else None  # noqa: B023
+        assert_incomplete(check(web.url, quick=quick, config=config), "the server answered 500")
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [(503, "503 Service Unavailable, in 3 attempts"), (403, "403 Forbidden"), ("hang up", "the connection failed")],
+)
+def test_a_lasting_failure_is_incomplete(fault, cause, web):
+    (web.folder / "N035E138.zip").touch()
+    web.fault = lambda request: fault
+    assert_incomplete(check(f"{web.url}/N035E138.zip"), cause)
+
+
+def test_a_silent_server_times_out(scene, web, tmp_path):
+    scene.archive_to(web.folder, "zip")
+    (config := tmp_path / "config.toml").write_text("[limits]\nattempts = 1\ntimeout_seconds = 1")
+    web.fault = lambda request: "stall" if "Range" in request.headers else None
+    assert_incomplete(check(web.url, config=config), "silent for 1 s")
+
+
+def test_a_closed_port_is_incomplete(monkeypatch):
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        url = f"http://127.0.0.1:{held.getsockname()[1]}"
+        monkeypatch.setenv("AWS_ENDPOINT_URL", url)
+        assert_incomplete(check([f"{url}/N035E138.zip", "s3://bucket/N035E138.zip"]), "the connection failed")
+
+
+def test_an_error_page_served_as_a_zip_is_a_finding(web):
+    (web.folder / "N055E003.zip").write_text("<html>Please log in</html>")
+    assert "is an HTML page" in next(check(f"{web.url}/N055E003.zip").all_findings()).message
+
+
+def test_a_url_that_is_absent_or_of_another_kind_is_wrong_usage(web, monkeypatch):
+    with pytest.raises(jaxa_stac.UsageError, match=r"/gone\.zip does not exist$"):
+        check(f"{web.url}/gone.zip?signature={SECRET}")
+    with pytest.raises(jaxa_stac.UsageError, match="a URL starts with"):
+        check(web.url.replace("http", "gopher"))
+    monkeypatch.setattr(remote, "find_spec", lambda name: None)
+    with pytest.raises(jaxa_stac.UsageError, match="the extra `remote`"):
+        check(web.url)
+
+
+def test_credentials_reach_the_server_and_nothing_else(scene, web, tmp_path):
+    archive = scene.archive_to(web.folder, "zip")
+    signed = f"?signature={SECRET}%2F%3D"
+    web.fault = lambda request: None if request.path.endswith(signed) and request.login == f"me:{SECRET}" else 403
+    base = web.url.replace("://", f"://me:{SECRET}@")
+    result = run_command("build", f"{base}/{archive.name}{signed}", "--output", tmp_path / "catalog")
+    (item,) = read_items(tmp_path / "catalog").values()
+    assert item.assets["hh"].href.startswith(f"/vsizip//vsicurl/{web.url}/{archive.name}/")
+    assert_clean(passed := check(f"{base}/{signed}"))
+    web.fault = lambda request: 500 if "Range" in request.headers else None
+    reports = [passed, check(f"{base}/{archive.name}{signed}"), check(f"{base}/{signed}")]
+    written = [result.stdout, result.stderr, *map(repr, reports), *map(str, tree(tmp_path / "catalog").values())]
+    assert (result.returncode, [text for text in written if SECRET in text]) == (0, [])
+
+
+def test_an_href_leads_back_to_its_remote_file(scene, web):
+    archive = scene.archive_to(web.folder, "zip", "a b.zip")
+    name, data = min(contents(scene.folder).items())
+    href = f"/vsizip//vsicurl/{web.url}/a%20b.zip/{name}"
+    with scratch():
+        file = file_at(href)
+        assert (file.href, file.read_bytes()) == (href, data)
+        os.utime(archive, ns=(1, 1))
+        assert file_at(href).stamp != file.stamp
+
+
+def test_https_needs_a_trusted_certificate(scene, tmp_path):
+    key, certificate, folder = tmp_path / "key.pem", tmp_path / "certificate.pem", tmp_path / "www"
+    request = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=test"
+    names = ["-addext", "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", certificate]
+    subprocess.run([*request.split(), *names], check=True, capture_output=True)
+    (tls := ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)).load_cert_chain(certificate, key)
+    scene.copy_to(folder)
+    with serving(folder, tls) as server:
+        assert_incomplete(check(server.url), "certificate is not trusted")
+        trusting = os.environ | {"SSL_CERT_FILE": str(certificate)}
+        result = run_command("validate", server.url, "--format", "json", env=trusting)
+    assert (result.returncode, len(json.loads(result.stdout)["products"])) == (0, 1)
+
+
+def test_an_s3_prefix_and_an_s3_object(scene, tile, upload, tmp_path):
+    upload({f"one/納品 #1/{name}": data for name, data in contents(scene.folder).items()})
+    upload({"one/N085E010.zip": tile.archive("zip"), "one/empty/": b"", "one-more/N001E001.zip": b""})
+    assert_clean(check("s3://bucket/one"), products=2)
+    assert_clean(check("s3://bucket/one/N085E010.zip", quick=True))
+    result = run_command("build", "s3://bucket/one/", "--output", tmp_path / "catalog", "--workers", 2)
+    hrefs = {asset.href for item in read_items(tmp_path / "catalog").values() for asset in item.assets.values()}
+    assert result.returncode == 0
+    assert "/vsizip//vsis3/bucket/one/N085E010.zip/N085E010/ALPSMLC30_N085E010_DSM.tif" in hrefs
+    assert f"s3://bucket/one/納品 #1/{scene.folder.name}/summary.txt" in hrefs
+
+
+def test_a_public_bucket_and_an_absent_key(scene, upload, monkeypatch):
+    upload({"two/scene.zip": scene.archive("zip")})
+    with pytest.raises(jaxa_stac.UsageError, match="does not exist"):
+        check("s3://bucket/gone")
+    monkeypatch.setenv("AWS_NO_SIGN_REQUEST", "YES")
+    assert_clean(check("s3://bucket/two/scene.zip"))
+
+
+def test_a_failing_s3_server_is_retried_and_incomplete(web, monkeypatch):
+    monkeypatch.setenv("AWS_ENDPOINT_URL", web.url)
+    web.fault = lambda request: 503
+    assert_incomplete(check("s3://bucket/N035E138.zip"), "503 Service Unavailable, in 3 attempts")
+    assert len(web.requests) == 3
