@@ -77,8 +77,10 @@ def require_support(url: str) -> None:
 def stat(url: str) -> RemoteFile | None:
     """None for a folder."""
     info = _request(url, lambda system, path: system.info(path))
+    path = shown_url(url).partition("://")[2].partition("/")[2]
     # A web server sends whoever asks for a folder to its name with a slash.
-    if info["type"] == "directory" or str(info.get("url", "")).partition("?")[0].endswith("/"):
+    is_redirected = shown_url(info.get("url", "")).endswith(f"/{path.rpartition('/')[2]}/")
+    if info["type"] == "directory" or not path or path.endswith("/") or is_redirected:
         return None
     return _described(url, info)
 

@@ -26,22 +26,31 @@ _QUICK = NotChecked(COPY_DIFFERS.id, "--quick compares only the sizes of copies"
 class FileCopies:
     """Files of one folder whose names differ only by a copy's mark or by letter case."""
 
-    def __init__(self, files: Iterable[File], is_claimed: Callable[[File], bool]) -> None:
+    def __init__(self, files: Iterable[File], claimant: Callable[[File], object]) -> None:
+        """`claimant` names the product that a file would make on its own, if any."""
         firsts: dict[tuple[str, str], File] = {}
         self._copies: dict[tuple[str, str], list[File]] = defaultdict(list)
         self._doubtful: list[File] = []
-        plain, marked = [], []
-        for file in files:
-            if (name := names.original_name(file.name)) == file.name:
-                plain.append(file)
-            elif is_claimed(renamed := replace(file, alias=name)):
-                marked.append(renamed)
-            else:  # `Area (2).tif` may be a name in its own right
-                plain.append(file)
-                self._doubtful.append(file)
-        for file in (*plain, *marked):
+
+        def add(file: File) -> None:
             if firsts.setdefault(key := _key(file.folder, file.name), file) is not file:
                 self._copies[key].append(file)
+
+        marked = []
+        for file in files:
+            if (name := names.original_name(file.name)) == file.name:
+                add(file)
+            else:
+                marked.append((file, replace(file, alias=name)))
+        for file, renamed in marked:
+            first = firsts.get(_key(file.folder, renamed.name))
+            if not (product := claimant(renamed)):  # `Area (2).tif` may be a name in its own right
+                self._doubtful.append(file)
+                add(file)
+            elif first and claimant(first) not in (None, product):  # the summaries of two scenes, say
+                add(file)
+            else:
+                add(renamed)
         self.originals = list(firsts.values())
 
     def reconsider(self, products: Sequence[Product]) -> bool:

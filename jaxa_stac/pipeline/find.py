@@ -126,7 +126,7 @@ class _Sorter:
         self._unfinished += other._unfinished
 
     def products(self, known: Sequence[Product] = ()) -> list[Product]:
-        copies = FileCopies(self._files, lambda file: self._claimant(file) is not None)
+        copies = FileCopies(self._files, self._claimant)
         products, look_alikes, strays = _ask_families(copies.originals, self.options)
         if copies.reconsider(products):
             products, look_alikes, strays = _ask_families(copies.originals, self.options)

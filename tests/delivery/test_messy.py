@@ -9,6 +9,7 @@ import pytest
 import rasterio
 
 import jaxa_stac
+from jaxa_stac.products.alos.synth import SyntheticScene
 from jaxa_stac.products.registry import families
 from tests.delivery.specimens import RECIPES, check, contents, errors, files_in, packed, products_of, rewrite
 from tests.support import assert_clean, read_items, rule_ids, tree
@@ -281,6 +282,13 @@ def test_one_id_in_unrelated_places_is_two_products(names, scene, tmp_path):
         (path := tmp_path / name.format(scene.folder.name)).parent.mkdir(exist_ok=True)
         path.write_bytes(scene.archive("zip"))
     assert_clean(check(tmp_path), products=2)
+
+
+def test_files_of_two_products_that_a_browser_told_apart_are_no_copies(scene, tmp_path):
+    folder = scene.copy_to(tmp_path)
+    for path in files_in(SyntheticScene(width=64, height=56, orbit=12000).write(tmp_path)):
+        path.rename(marked(folder / path.name) if path.name == "summary.txt" else folder / path.name)
+    assert_clean(check(folder), products=2)
 
 
 def test_an_unfinished_download_fails_until_it_has_finished(scene, tmp_path):

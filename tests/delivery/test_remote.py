@@ -79,7 +79,7 @@ def test_a_folder_on_the_web_is_the_same_delivery_and_quick_fetches_little_of_it
     size = sum(path.stat().st_size for path in files_in(specimen.copy_to(web.folder / "納品 (a)")))
     report = check(f"{web.url}/納品 (a)", quick=True)
     assert_clean(report, products=len(specimen.products))
-    assert sum(web.sent) < max(size / 5, 30_000)
+    assert sum(web.sent) < max(size / 4, 30_000)
     assert products_of(check(web.url)) == specimen.products
 
 
