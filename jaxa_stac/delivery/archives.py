@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from jaxa_stac.delivery.names import archive_format as archive_format
 from jaxa_stac.errors import FormatError
 
 
@@ -22,6 +21,7 @@ class Entry(NamedTuple):
 class Member(NamedTuple):
     name: str
     stored_name: str
+    """As GDAL knows it."""
     size: int
     place: Entry | Path
     """A path if listing it unpacked it."""

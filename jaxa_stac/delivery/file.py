@@ -232,7 +232,9 @@ class File:
 
 def member_href(archive_href: str, archive_name: str, stored_name: str) -> str:
     outer = remote.gdal_path(archive_href) if remote.is_url(archive_href) else archive_href
-    # GDAL looks for the end of the archive's path by its suffix, unless braces mark it.
+    # GDAL goes by the suffix: to tell whether a tar is compressed, and for the end of a path that is not in braces.
+    if names.original_name(archive_name).lower().endswith("gz") and not outer.lower().endswith((".tar.gz", ".tgz")):
+        outer = f"/vsigzip/{outer}"
     if outer.startswith(("/vsizip/", "/vsitar/")) or not outer.endswith((".zip", ".tar", ".tar.gz", ".tgz")):
         outer = f"{{{outer}}}"
     member = stored_name.replace("\\", "/").removeprefix("./")

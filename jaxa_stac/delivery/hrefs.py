@@ -40,7 +40,7 @@ def split_href(href: str) -> tuple[str, tuple[str, ...]]:
     rest = href[prefix.end() :]
     if rest.startswith("{"):
         end = _closing_brace(rest)
-        archive, member = rest[1:end], rest[end + 1 :]
+        archive, member = rest[1:end].removeprefix("/vsigzip/"), rest[end + 1 :]
     else:
         parts = rest.split("/")
         # Unbraced, each further prefix accounts for one more archive on the way.

@@ -1,8 +1,10 @@
 """Tar archives. A plain one is listed in place; a compressed one has no index, so listing it unpacks it."""
 
 import io
+import os
 import posixpath
 import tarfile
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, BinaryIO
@@ -70,6 +72,7 @@ def list_tar(stream: BinaryIO, budget: Budget) -> list[Member]:
 
 def _members(source: Any, budget: Budget, *, compressed: bool) -> list[Member]:
     members: list[Member] = []
+    stand_ins: dict[str, str] = {}
     links: list[tuple[str, str]] = []
     with tarfile.open(fileobj=source, mode="r:", encoding="utf-8") as archive:
         while info := archive.next():
@@ -79,6 +82,8 @@ def _members(source: Any, budget: Budget, *, compressed: bool) -> list[Member]:
             budget.spend(members=1, unpacked_bytes=info.size + header_bytes)
             name = names.tidy(names.readable(info.name))
             if info.isfile():
+                if "path" in info.pax_headers:
+                    stand_ins[name] = _ustar_name(source.latest)
                 source.ration = info.size
                 in_place = not compressed and not info.issparse()
                 place = Entry(info.offset_data, info.size) if in_place else current_scratch().save(_data(archive, info))
@@ -89,11 +94,27 @@ def _members(source: Any, budget: Budget, *, compressed: bool) -> list[Member]:
             source.ration = _HEADER_BYTES
             vars(archive)["members"].clear()  # it would keep every header
     _require_end(source, budget)
+    members = _as_gdal_names_them(members, stand_ins)
     # A link is never followed on disk. It is another name for a member, or it is nothing.
     by_name = {member.name: member for member in members}
     linked = [by_name[target]._replace(name=name) for name, target in links if target in by_name]
     budget.spend(unpacked_bytes=sum(member.size for member in linked))
     return members + linked
+
+
+def _ustar_name(header: bytes) -> str:
+    prefix, name = (field.partition(b"\0")[0] for field in (header[345:500], header[:100]))
+    return os.fsdecode(b"/".join(filter(None, (prefix, name))))
+
+
+def _as_gdal_names_them(members: list[Member], stand_ins: dict[str, str]) -> list[Member]:
+    """GDAL skips PAX headers, and knows a member by the cut or mangled name in its plain one. That may be unique."""
+    seen = [stand_ins.get(member.name, member.stored_name) for member in members]
+    counts = Counter(seen)
+    return [
+        member._replace(stored_name=name) if counts[name] == 1 and name[-1:] not in "/" else member
+        for member, name in zip(members, seen, strict=True)
+    ]
 
 
 def _data(archive: tarfile.TarFile, info: tarfile.TarInfo) -> Iterator[bytes]:

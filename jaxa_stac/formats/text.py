@@ -28,7 +28,8 @@ class Text:
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line that is not blank, stripped, with its number from 1."""
-        for number, line in enumerate(_LINE_END.split(self.content), 1):
+        plain = self.content.replace("\r\n", "\n")
+        for number, line in enumerate(_LINE_END.split(self.content) if "\r" in plain else plain.split("\n"), 1):
             if stripped := line.strip():
                 yield number, stripped
 

@@ -78,6 +78,10 @@ class Tag(IntEnum):
     GDAL_NODATA = 42113
 
 
+_SEGMENT_TAGS = frozenset((Tag.StripOffsets, Tag.StripByteCounts, Tag.TileOffsets, Tag.TileByteCounts))
+"""Their `Stored.value` holds only the first few numbers. `Page.segments` has them all."""
+
+
 @dataclass(frozen=True)
 class Stored:
     """A tag or a GeoKey. Numbers are always a tuple; a rational is two of them."""
@@ -242,7 +246,8 @@ class _Directories:
                 tags[code] = Stored(kind, count, _text(code, data[:count]))
             else:
                 arrays[code] = np.frombuffer(data, dtype, count * parts)
-                tags[code] = Stored(kind, count, tuple(arrays[code].tolist()))
+                kept = arrays[code][:16] if code in _SEGMENT_TAGS else arrays[code]
+                tags[code] = Stored(kind, count, tuple(kept.tolist()))
         (following,) = self.pointer.unpack_from(entries, length)
         return Page(tags, self._order, tuple(structure), arrays), following
 

@@ -3,7 +3,7 @@
 import jaxa_stac
 from jaxa_stac.products.aw3d30.synth import generate
 from tests.mutation import Mutations
-from tests.products.aw3d30.tiles import SMALL, small_tile
+from tests.products.aw3d30.tiles import SMALL, part, small_tile
 
 MUTATIONS = Mutations()
 
@@ -23,3 +23,23 @@ def too_many_members(folder):
 @MUTATIONS.trips("catalog.duplicate-id")
 def two_tiles_with_one_id(folder):
     return jaxa_stac.build([small_tile(folder / "a"), small_tile(folder / "b", seed=1)], folder / "catalog").report
+
+
+@MUTATIONS.trips("delivery.unfinished")
+def download_still_under_way(folder):
+    (folder / "N055E003.zip.part").write_bytes(b"PK")
+    return jaxa_stac.validate(folder)
+
+
+@MUTATIONS.trips("delivery.copy")
+def header_downloaded_twice(folder):
+    header = part(small_tile(folder), "HDR")
+    header.with_stem(f"{header.stem} (1)").write_bytes(header.read_bytes())
+    return jaxa_stac.validate(folder)
+
+
+@MUTATIONS.trips("delivery.copy-differs")
+def second_download_cut_short(folder):
+    header = part(small_tile(folder), "HDR")
+    header.with_stem(f"{header.stem} (1)").write_bytes(header.read_bytes()[:500])
+    return jaxa_stac.validate(folder)

@@ -164,8 +164,9 @@ def _rates(tile: Tile) -> list[float] | None:
 
 def _same(found: Value, expected: Value) -> bool:
     """Spacings are text, which one document writes as 1.00 and the other as 1.000."""
-    number = parse_number(str(expected))
-    return found == expected or (number is not None and parse_number(str(found)) == number)
+    return found == expected or (
+        (number := parse_number(str(expected))) is not None and parse_number(str(found)) == number
+    )
 
 
 def _compare(tile: Tile, expected: Mapping[HeaderField, Value]) -> Iterator[Mismatch]:

@@ -64,8 +64,10 @@ def rates_follow_counts(tile: Tile) -> Iterator[Mismatch]:
     for block in (qai.SOURCE_BLOCK, *qai.JAPAN_BLOCKS, qai.RESAMPLED_BLOCK, qai.FILLED_BLOCK):
         total = sum(tile.qai.class_counts(qai.RESAMPLED_BLOCK if block == qai.FILLED_BLOCK else block) or ())
         if total:
-            scales = (100, 1) if block == qai.SOURCE_BLOCK else (100,)
-            yield from min((list(_wrong_rates(tile.qai, block, scale / total)) for scale in scales), key=len)
+            wrong = list(_wrong_rates(tile.qai, block, 100 / total))
+            if wrong and block == qai.SOURCE_BLOCK:
+                wrong = min(wrong, list(_wrong_rates(tile.qai, block, 1 / total)), key=len)
+            yield from wrong
 
 
 @rules.rule("aw3d30.qai.totals", WARNING, *TABLE, needs=(*QAI, "id"), real=True)
@@ -123,8 +125,9 @@ def _expectation(key: qai.Key) -> str:
 
 
 def _wrong_rates(quality: Quality, block: str, scale: float) -> Iterator[Mismatch]:
+    prefix = f"{block}RATE_"
     for name, entry in quality.lines.entries.items():
-        if name.startswith(f"{block}RATE_") and name in _KEYS and _is_sound(quality, _KEYS[name]):
+        if name.startswith(prefix) and name in _KEYS and _is_sound(quality, _KEYS[name]):
             count, printed = quality.count(name.replace("RATE_", "NUM_")), Decimal(entry.value)
             last_digit = 10.0 ** min(int(printed.as_tuple().exponent), -2)
             if count is not None and not math.isclose(printed, count * scale, rel_tol=1e-6, abs_tol=last_digit):

@@ -1,9 +1,8 @@
 """How the three rasters are stored."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
-from jaxa_stac.conformance.rules import ERROR, WARNING, CannotCheck, Mismatch, RuleSet
+from jaxa_stac.conformance.rules import ERROR, WARNING, CannotCheck, Excused, Mismatch, RuleSet
 from jaxa_stac.formats.geokeys import GeoKey
 from jaxa_stac.formats.tiff import Stored, Tag
 from jaxa_stac.products.aw3d30.facts import Tile
@@ -16,7 +15,7 @@ from jaxa_stac.products.aw3d30.spec.tiff import (
     tables,
 )
 from jaxa_stac.products.common.rasters import Raster, rewriting_signs
-from jaxa_stac.products.common.tag_tables import compare, show, unlisted_geokeys
+from jaxa_stac.products.common.tag_tables import compare, fold_missing, show, unlisted_geokeys
 
 rules: RuleSet[Tile] = RuleSet()
 TAG_TABLES = (*map(V41.table, (6, 7, 8)), V21.table(5), V21.table(6))
@@ -66,14 +65,7 @@ def samples_have_their_type(tile: Tile, part: str) -> Iterator[Mismatch]:
 def tags_follow_the_table(tile: Tile, part: str) -> Iterator[Mismatch]:
     """Each tag of the raster's table is there, with its type, count and value."""
     raster, table = _original(tile, part), tables(part, tile.version)
-    mismatches = list(compare(table.tags, raster.page.tags, raster.name, table.tag_clause))
-    absent = [each for each in mismatches if each.found == "absent"]
-    if len(absent) > 1:
-        places = ", ".join(str(each.location) for each in absent)
-        message = "Several tags are missing, as when other software has rewritten a file."
-        yield replace(absent[0], location=places, expected="present", message=message, count=len(absent))
-        mismatches = [each for each in mismatches if each not in absent]
-    yield from mismatches
+    yield from fold_missing(compare(table.tags, raster.page.tags, raster.name, table.tag_clause), "tags")
 
 
 @rules.rule("aw3d30.tiff.geokeys", ERROR, *KEY_TABLES, each=RASTERS, real=True)
@@ -109,7 +101,7 @@ def nothing_unusual_is_stored(tile: Tile, part: str) -> Iterator[Mismatch]:
 
 def _original(tile: Tile, part: str) -> Raster:
     if rewriting_signs(tile.rasters[part].tiff):
-        raise CannotCheck(f"the {part.upper()} was rewritten by other software")
+        raise CannotCheck(Excused(f"the {part.upper()} was rewritten by other software"))
     return tile.rasters[part]
 
 
