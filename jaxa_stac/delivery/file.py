@@ -235,7 +235,8 @@ def member_href(archive_href: str, archive_name: str, stored_name: str) -> str:
     # GDAL goes by the suffix: to tell whether a tar is compressed, and for the end of a path that is not in braces.
     if names.original_name(archive_name).lower().endswith("gz") and not outer.lower().endswith((".tar.gz", ".tgz")):
         outer = f"/vsigzip/{outer}"
-    if outer.startswith(("/vsizip/", "/vsitar/")) or not outer.endswith((".zip", ".tar", ".tar.gz", ".tgz")):
+    *folders, last = outer.split("/")
+    if any(map(names.archive_format, folders)) or not last.endswith((".zip", ".tar", ".tar.gz", ".tgz")):
         outer = f"{{{outer}}}"
     member = stored_name.replace("\\", "/").removeprefix("./")
     return f"/vsi{names.archive_format(archive_name)}/{outer}/{member}"
