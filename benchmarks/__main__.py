@@ -58,7 +58,8 @@ def discover() -> Iterator[tuple[str, Benchmark]]:
 
 
 def measure(each: Benchmark) -> Iterator[Row]:
-    with tempfile.TemporaryDirectory(prefix="jaxa-stac-bench-") as folder:
+    with tempfile.TemporaryDirectory(prefix="jaxa-stac-bench-") as folder, tempfile.TemporaryDirectory() as cache:
+        os.environ["XDG_CACHE_HOME"] = cache  # the user's own is neither used nor filled
         try:
             yield from each.rows(Path(folder))
         except AbsentError as absence:

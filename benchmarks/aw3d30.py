@@ -62,7 +62,7 @@ def building(name: str, source: Path, output: Path, products: int = 1) -> Case:
     """A first build each time: into an empty folder."""
 
     def build() -> None:
-        result = jaxa_stac.build(source, output)
+        result = jaxa_stac.build(source, output, workers=1)
         assert (result.report.status, result.published) == ("passed", products)
 
     return Case(name, build, partial(shutil.rmtree, output, ignore_errors=True), per=products)

@@ -30,6 +30,7 @@ def test_cases_take_turns_and_their_medians_meet_the_target_or_not(target, shown
 
 
 def test_a_row_without_its_data_says_so(monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", "")
     monkeypatch.delenv("JAXA_STAC_REAL_DATA", raising=False)
     [row] = runner.measure(benchmark("Tiles")(lambda folder: real_data("aw3d30")))
     assert (row.work, row.measured, row.met) == ("Tiles", "not measured: needs aw3d30 under JAXA_STAC_REAL_DATA", None)

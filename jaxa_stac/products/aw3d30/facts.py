@@ -46,7 +46,7 @@ class Tile(Facts):
     quality: Quality | None
     scene_list: SceneList | None
 
-    @property
+    @cached_property
     def id(self) -> TileId:
         tile_id = TileId.parse(self.naming.tile)
         assert tile_id
@@ -67,7 +67,7 @@ class Tile(Facts):
         assert self.scene_list
         return self.scene_list
 
-    @property
+    @cached_property
     def width(self) -> int:
         return self.id.spacing(self.version).width
 

@@ -127,8 +127,8 @@ class SceneList:
 def parse_scene_list(name: str, text: Text) -> SceneList:
     scenes, malformed = [], []
     for number, line in text.lines():
-        if match := _LST_ROW.fullmatch(",".join(map(str.strip, line.split(",")))):
-            scenes.append(Scene(number, match[7], _mission_day(match[7])))
+        if match := _LST_ROW.fullmatch(line) or _LST_ROW.fullmatch(",".join(map(str.strip, line.split(",")))):
+            scenes.append(Scene(number, day := match[7].strip(), _mission_day(day)))
         else:
             malformed.append((number, line))
     return SceneList(name, tuple(scenes), tuple(malformed))
