@@ -144,10 +144,18 @@ def _read_polygons(reader: _Reader) -> None:
     encoding = ("dbf" in content and polygons.species_encoding(content["dbf"])) or ""
     no_field = None if encoding else "the table has no field 樹種"
     reader.part("dbf.records", "dbf", lambda file: polygons.unlisted_species(file, encoding), no_field, quick)
-    for role, parse in (("prj", _zone_of_prj), ("cpg", lambda file: file.read_text().content.strip())):
-        if role in files:
-            reader.part(role, role, parse)
-            reader.damage.pop(role, None)  # the specification asks for neither
+    # The specification asks for neither of these, so their damage is no error.
+    if "prj" in files:
+        content["prj"] = _zone_of_prj(files["prj"])
+    if "cpg" in files and files["cpg"].size:
+        content["cpg"] = _code_page(files["cpg"])
+
+
+def _code_page(file: File) -> str:
+    try:
+        return file.read_text().content.strip()
+    except FormatError:
+        return "no code page"
 
 
 def _zone_of_prj(file: File) -> Zone | None:
@@ -155,5 +163,5 @@ def _zone_of_prj(file: File) -> Zone | None:
 
     try:
         return zone_of_epsg(pyproj.CRS.from_wkt(file.read_text().content).to_epsg())
-    except pyproj.exceptions.CRSError:
+    except (FormatError, pyproj.exceptions.CRSError):
         return None

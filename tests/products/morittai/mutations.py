@@ -170,6 +170,7 @@ case("polygons.records", "fewer", lambda d: rewrite(d.dbf, lambda data: data[:4]
 case("polygons.rings", "open", lambda d: rewrite(d.shp, lambda data: data[:-8] + struct.pack("<d", -33500)))
 case("polygons.empty", "null", lambda d: rewrite(d.shp, lambda data: data[:108] + b"\0" + data[109:]))
 case("polygons.empty", "no_records", lambda d: files.write_polygons(d.shp, [], "cp932"))
+case("polygons.code-page", "html", lambda d: d.shp.with_suffix(".cpg").write_bytes(HTML))
 case("polygons.code-page", "wrong", lambda d: d.shp.with_suffix(".cpg").write_text("SJIS"))
 case(
     "polygons.extent",

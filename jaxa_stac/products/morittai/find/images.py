@@ -18,6 +18,7 @@ from jaxa_stac.products.morittai.spec.zones import is_on_plane
 
 _ROLES = {"tif": "image", "tiff": "image", **dict.fromkeys(TIFF_WORLD_SUFFIXES, "world")}
 _WORDS = {ORTHO: re.compile("ortho|オルソ"), ELEVATION: re.compile("(?<![a-z])d[est]m(?![a-z])|標高|樹冠")}
+_INDEX_WORDS = re.compile("index|索引")
 _NEAR = 0.02
 
 
@@ -35,7 +36,7 @@ class _Page:
 
 def _first_page(file: File) -> _Page:
     with file.open() as stream:
-        page = read_tiff(stream, file.size).image
+        page = read_tiff(stream, file.size, first_only=True).image
     has_photo_tiles = is_tiled_as_stated(page) and page.compression in PHOTO_COMPRESSIONS
     return _Page(page.width, page.height, page.bands, page.bits, read_transform(page), has_photo_tiles)
 
@@ -66,7 +67,7 @@ class Image(Group):
 
     def has_marks_of_sheet(self, sheet_stems: Collection[str]) -> bool:
         """Traits that only sheets have, which are enough near a delivery."""
-        if self.has_sheet_name or (self._is_on_grid and not self._is_coarse_map):
+        if self.has_sheet_name or (self._is_on_grid and not self._is_like_index_map):
             return True
         return "image" in self.files and (
             self.stem in sheet_stems or (self._kind_by_word is not None and self._has_about_the_size)
@@ -76,7 +77,7 @@ class Image(Group):
         """Pairs of traits that other images may have too, which are enough inside a delivery."""
         if self._kind_by_shape:
             return True
-        if "image" not in self.files or self._is_coarse_map:
+        if "image" not in self.files or self._is_like_index_map:
             return False
         is_where_sheets_are = self.folder in sheet_folders or self._kind_by_word is not None
         if self._is_placed_elsewhere:
@@ -137,9 +138,10 @@ class Image(Group):
         return self.placement is not None and abs(self.placement[0]) > FORMATS[ELEVATION].pixel
 
     @property
-    def _is_coarse_map(self) -> bool:
-        """As an index map is, when its project cannot be read."""
-        return self._is_coarse and self.page is not None and self.page.bands > 1 and not self._has_about_the_size
+    def _is_like_index_map(self) -> bool:
+        """One is not known by name when its project cannot be read."""
+        is_overview = self._is_coarse or bool(_INDEX_WORDS.search(self.stem))
+        return is_overview and self.page is not None and self.page.bands > 1 and not self._has_about_the_size
 
     @property
     def _has_about_the_size(self) -> bool:
