@@ -19,6 +19,7 @@ from jaxa_stac.stac.layers import Layer, Picture
 
 THUMBNAIL_SIDE = 512
 _CHUNK_BYTES = 1 << 20
+_CRS_FIELDS = ("proj:code", "proj:wkt2", "proj:projjson")
 
 
 class StagedAssets:
@@ -73,7 +74,7 @@ class StagedAssets:
             "title": "Thumbnail",
             "roles": ["thumbnail"],
             # Or it would inherit the Item's grid, and clients would take it for a band.
-            **({"proj:code": None} if "proj:code" in self._item["properties"] else {}),
+            **{key: None for key in _CRS_FIELDS if key in self._item["properties"]},
             **({"proj:shape": list(picture.shape[:2])} if "proj:shape" in self._item["properties"] else {}),
             "file:size": len(data),
             "file:checksum": SHA256_MULTIHASH + hashlib.sha256(data).hexdigest(),
@@ -101,5 +102,5 @@ def _projection(layer: Layer, stated: Mapping[str, Any]) -> dict[str, Any]:
     fields: dict[str, Any] = {"proj:shape": [layer.height, layer.width], "proj:transform": list(layer.transform)}
     if re.fullmatch(r"EPSG:[0-9]+", layer.crs):
         return {"proj:code": layer.crs, **fields}
-    is_stated = any(stated.get(key) for key in ("proj:code", "proj:wkt2", "proj:projjson"))
+    is_stated = any(stated.get(key) for key in _CRS_FIELDS)
     return fields if is_stated else {"proj:code": None, "proj:wkt2": layer.crs, **fields}

@@ -1,5 +1,6 @@
 """Changes to a catalog's files that are either whole or not made at all."""
 
+import codecs
 import errno
 import os
 import shutil
@@ -19,7 +20,7 @@ def to_json(document: Mapping[str, Any]) -> bytes:
 def from_json(path: Path) -> dict[str, Any] | None:
     """None if there is no such file, or it holds no JSON object."""
     try:
-        document = orjson.loads(path.read_bytes().removeprefix(b"\xef\xbb\xbf"))
+        document = orjson.loads(path.read_bytes().removeprefix(codecs.BOM_UTF8))
     except (FileNotFoundError, NotADirectoryError, orjson.JSONDecodeError):
         return None
     return document if isinstance(document, dict) else None

@@ -10,8 +10,7 @@ from jaxa_stac.catalog.shares import local_names
 
 
 def complete(staged: Path, item: dict[str, Any], report: dict[str, Any]) -> None:
-    """Add the JSON files to a folder of staged assets, and drop the assets that the Item does not use."""
-    _prune(staged, item)
+    """Add the JSON files to a folder of staged assets."""
     write_new(staged / layout.REPORT, to_json(report))
     write_new(staged / layout.item_file(item["id"]), to_json(item))
 

@@ -3,20 +3,23 @@
 # ruff: noqa: PTH110, PTH112, PTH113, PTH118, PTH120, PTH123
 # Per Item, pathlib would cost more than parsing the JSON.
 
-import json
+import codecs
 import os
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote, urljoin
+from urllib.parse import unquote
+
+import orjson
 
 from jaxa_stac.catalog.layout import refuse_newer_format
 from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.errors import UsageError
 
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")
+_WEB_FOLDER = re.compile(r"https?://[^/?#]+/([^?#]*/)?")
 _TYPES = {"Catalog": "Catalog", "Collection": "Collection", "Feature": "Item"}
 
 
@@ -155,10 +158,10 @@ def read_record(location: str, parent: Record | None) -> Record:
         raise MissingFileError(location, "does not exist", parent)
     try:
         with open(location, "rb") as stream:
-            document = _DECODER.decode(stream.read().decode("utf-8-sig"))
+            document = orjson.loads(stream.read().removeprefix(codecs.BOM_UTF8))
     except OSError as error:
         raise CatalogError(location, f"cannot be read: {error.strerror or error}", parent) from error
-    except (ValueError, RecursionError) as error:
+    except orjson.JSONDecodeError as error:
         raise CatalogError(location, f"is not JSON: {error}", parent) from error
     if not isinstance(document, dict) or str(document.get("type")) not in _TYPES:
         raise CatalogError(location, "is no STAC Catalog, Collection or Item", parent)
@@ -166,7 +169,7 @@ def read_record(location: str, parent: Record | None) -> Record:
         return Record(location, document, parent.site, parent)
     site = Site(Path(location).parent.as_posix())
     selves = (link["href"] for link in Record(location, document, site).links() if link["rel"] == "self")
-    url = next((urljoin(href, ".") for href in selves if href.startswith(("http://", "https://"))), None)
+    url = next((match[0] for href in selves if (match := _WEB_FOLDER.match(href))), None)
     return Record(location, document, Site(site.folder, url))
 
 
@@ -176,10 +179,3 @@ def _existing(folder: str, href: str) -> str:
     if "%" in href and not os.path.exists(path):
         return os.path.normpath(os.path.join(folder, unquote(href)))
     return path
-
-
-def _not_a_number(name: str) -> None:
-    raise ValueError(f"{name} is not a JSON value")
-
-
-_DECODER = json.JSONDecoder(parse_constant=_not_a_number)

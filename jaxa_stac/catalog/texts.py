@@ -40,6 +40,7 @@ def collection_document(
 ) -> dict[str, Any]:
     """`gone` names the files and folders beside it whose earlier links are not the publisher's own."""
     fresh = new_collection(text, summary).to_dict(include_self_link=False, transform_hrefs=False)
+    fresh["summaries"] = summary.summaries()
     document = fresh
     if earlier:
         own_summaries = {key: each for key, each in earlier.get("summaries", {}).items() if key not in text.summarised}
@@ -47,7 +48,7 @@ def collection_document(
         document = {
             **earlier,
             **{key: fresh[key] for key in ("type", "id", "stac_version", "extent")},
-            "summaries": dict(sorted({**own_summaries, **fresh.get("summaries", {})}.items())),
+            "summaries": dict(sorted({**own_summaries, **fresh["summaries"]}.items())),
             "item_assets": {key: _item_asset(each, own_assets.get(key)) for key, each in fresh["item_assets"].items()},
         }
     kept = _own_links(document["links"], children, gone)

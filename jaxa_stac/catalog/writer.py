@@ -20,7 +20,7 @@ from jaxa_stac.catalog.files import Drafts, to_json, unique_path
 from jaxa_stac.catalog.journal import Change, Journal
 from jaxa_stac.catalog.layout import Address
 from jaxa_stac.catalog.read import read_catalog
-from jaxa_stac.catalog.shares import Share, assemble
+from jaxa_stac.catalog.shares import Share, assemble, local_names
 from jaxa_stac.catalog.shelves import Shelves, item_address
 from jaxa_stac.catalog.texts import read_own, root_document
 from jaxa_stac.errors import UsageError
@@ -86,12 +86,16 @@ class CatalogWriter:
         candidates = (item_address(text, item_id) for text in texts if text)
         return [each for each in candidates if each and self.folder.joinpath(*each).is_dir()]
 
-    def put(self, address: Address, shares: Sequence[Share], staged: Path | None = None) -> None:
-        """Write the Item that these shares make. `staged` is a folder in `staging` with its new asset files."""
-        item, report = assemble(shares, address)
+    def put(self, address: Address, share: Share, others: Sequence[Share] = (), staged: Path | None = None) -> None:
+        """Write the Item of a new share and of stored `others`. `staged`, in `staging`, holds the new files."""
+        item, report = assemble([share, *others], address)
         item["stac_extensions"] = [self._own_copy(url) for url in item["stac_extensions"]]
         if staged is None:
             (staged := unique_path(self.staging)).mkdir()
+        else:  # where another share leads, its thumbnail and the like stay
+            for key, name in local_names(share.item["assets"]).items():
+                if item["assets"].get(key) is not share.item["assets"][key]:
+                    (staged / name).unlink()
         item_folder.complete(staged, item, report)
         folder = self.folder.joinpath(*address)
         if folder.is_dir() and item_folder.drop_unchanged(staged, folder):

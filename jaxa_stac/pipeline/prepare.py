@@ -1,7 +1,6 @@
 """The worker's part of a build: the Item, its report and its staged files, all from the one reading."""
 
 import posixpath
-import re
 import shutil
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -19,6 +18,7 @@ from jaxa_stac.delivery.hrefs import file_at
 from jaxa_stac.errors import FormatError
 from jaxa_stac.pipeline.describe import describe, item_fault, unfinished
 from jaxa_stac.pipeline.judge import Checked
+from jaxa_stac.products.family import Product
 from jaxa_stac.stac.items import declare_extensions
 
 AssetMode = Literal["link", "copy", "cog"]
@@ -69,7 +69,7 @@ def prepare(checked: Checked, recipe: Recipe) -> tuple[ProductReport, Prepared]:
         if reason:
             shutil.rmtree(staged, ignore_errors=True)
             return unfinished(report, reason), Prepared(reason=reason, full_disk=full_disk)
-    published = Report(products=(_without_paths(report, checked),), partial=recipe.partial).to_dict()
+    published = _published_report(report, checked.product, partial=recipe.partial)
     share = Share(item, tuple(sorted(origins)), published)
     return report, Prepared(share=share, address=address, origins=origins, staged=staged)
 
@@ -99,28 +99,23 @@ def _stage(checked: Checked, item: dict[str, Any], folder: Path, *, convert: boo
     return item_fault(item)
 
 
-def _without_paths(report: ProductReport, checked: Checked) -> ProductReport:
-    """A published report names files, and says nothing of where they were."""
-    files = [*checked.product.files.values(), *(copy for _, copy in checked.product.copies)]
+def _published_report(report: ProductReport, product: Product, *, partial: bool) -> dict[str, Any]:
+    """It names files, and says nothing of where they were."""
+    files = [*product.files.values(), *(copy for _, copy in product.copies)]
     names = {path: file.name for file in files for path in (file.href, file.path)}
-    pattern = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+    paths = sorted(names, key=len, reverse=True)
 
-    def named(text: str) -> str:
-        return re.sub(pattern, lambda match: names[match[0]], text) if "/" in text else text
+    def without_folders(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: without_folders(each) for key, each in value.items()}
+        if isinstance(value, list):
+            return [without_folders(each) for each in value]
+        for path in paths if isinstance(value, str) and "/" in value else ():
+            value = value.replace(path, names[path])
+        return value
 
-    findings = (
-        replace(
-            each,
-            file=report.id if each.file == report.path and each.file not in names else posixpath.basename(each.file),
-            message=named(each.message),
-            expected=each.expected and named(each.expected),
-            found=each.found and named(each.found),
-        )
-        for each in report.findings
-    )
-    return replace(
-        report,
-        path=files[0].name if len(checked.product.files) == 1 else report.id,
-        findings=tuple(findings),
-        not_checked=tuple(replace(each, reason=named(each.reason)) for each in report.not_checked),
-    )
+    name = files[0].name if len(product.files) == 1 else report.id
+    own_names = (name if each.file == report.path else posixpath.basename(each.file) for each in report.findings)
+    findings = (replace(each, file=own, path=own) for each, own in zip(report.findings, own_names, strict=True))
+    published = Report(products=(replace(report, path=name, findings=tuple(findings)),), partial=partial).to_dict()
+    return dict(without_folders(published))

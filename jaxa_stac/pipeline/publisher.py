@@ -115,7 +115,7 @@ class Publisher:
         if decision.action is Action.PUT:
             others = [each for each in stored if checksums.keys().isdisjoint(each.keys)]
             earlier_owners = self._memory.owners(address) if others else {}
-            self._writer.put(address, [share, *others], prepared.staged)
+            self._writer.put(address, share, others, prepared.staged)
             owners = {asset: earlier_owners[asset] for each in others for asset in each.keys if asset in earlier_owners}
             origins = [(prepared.origins[asset], checksum) for asset, checksum in checksums.items()]
             self._memory.set_owners(address, owners | dict.fromkeys(checksums, key), origins)

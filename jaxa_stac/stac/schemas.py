@@ -37,6 +37,7 @@ class SchemaFault:
     schema: str
     field: str
     message: str
+    is_of_object: bool
 
 
 def file_url(path: Path) -> str:
@@ -113,7 +114,9 @@ def schema_faults(document: dict[str, Any], url: str, text: bytes | None = None)
     if not validator.is_valid(document):
         for error in validator.iter_errors(document):
             cause = _cause(error)
-            yield SchemaFault(url, "/" + "/".join(map(str, cause.instance_path)), cause.message)
+            yield SchemaFault(
+                url, "/" + "/".join(map(str, cause.instance_path)), cause.message, isinstance(cause.instance, dict)
+            )
 
 
 def _cause(error: jsonschema_rs.ValidationError) -> jsonschema_rs.ValidationError:

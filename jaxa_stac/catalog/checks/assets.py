@@ -85,7 +85,7 @@ class AssetReader:
                     facts.absence = error.strerror or str(error)
                 except FormatError as error:
                     facts.absence = f"its archive {error}"
-                except (OSError, LimitError) as error:
+                except (OSError, LimitError, ValueError) as error:
                     facts.trouble = f"cannot read {href}: {getattr(error, 'strerror', None) or error}"
                 yield facts
 

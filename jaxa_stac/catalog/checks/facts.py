@@ -108,7 +108,8 @@ class FactReader:
                 continue
             try:
                 for fault in self._faults(facts.record, url):
-                    faults.setdefault(f"{fault.field} {fault.message}", fault)
+                    # A bad value is one cause, however many schemas mind. An object may lack several members.
+                    faults.setdefault(fault.field + fault.message * fault.is_of_object, fault)
             except UnknownSchemaError:
                 facts.unknown_schemas.append(url)
             if self._is_ours and schemas.own_schema(url) and self._carried_copy(facts.record, url) is None:
