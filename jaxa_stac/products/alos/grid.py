@@ -48,16 +48,12 @@ class Grid:
 
     @cached_property
     def is_placed(self) -> bool:
-        """Every corner is a place on Earth. Far off a map, the inverse formulae give one that does not lead back."""
+        """It lies on Earth, and in the part of it that its map is for."""
         if self.transform is None or self.crs is None:
             return False
-        places = [(self.to_map(*corner), self.to_degrees(*corner)) for corner in self.corners]
-        # Mercator repeats beyond its seam, so there only the northing need lead back.
-        axes = slice(1 if self.crs.projection == "MER" else 0, 2)
-        return all(
-            max(map(abs, point)) < 4e7 and math.dist(point[axes], self.crs.to_map(*degrees)[axes]) < 1
-            for point, degrees in places
-        )
+        corners = [self.to_map(*corner) for corner in self.corners]
+        centre = self.to_map(self.width / 2, self.height / 2)
+        return all(self.crs.reaches(*corner) for corner in corners) and self.crs.is_meant_for(*centre)
 
     def misses(self, summary: Summary) -> dict[str, float]:
         """How many metres each corner, and the centre, lies from where the summary has it."""

@@ -13,13 +13,14 @@ from jaxa_stac.products.alos.summary import Point
 from jaxa_stac.products.common.rasters import Raster
 
 _SAMPLE_SIDE = 1536
+_ROWS_BETWEEN_HULLS = 8192  # so that the points kept do not grow with the height
 
 
 @dataclass(frozen=True)
 class Pixels:
     statistics: Statistics
-    spans: NDArray[np.int64]
-    """For each row, its first imaged column and the one after its last. Equal in a row that is all fill."""
+    hull: NDArray[np.float64]
+    """The columns and rows of the convex ring around the imaged pixels. Empty if there are none."""
     sample: NDArray[Any]
     """Evenly spaced pixels."""
 
@@ -29,32 +30,40 @@ class Pixels:
 
 def scan_pixels(raster: Raster) -> Pixels:
     """Raises a FormatError if they cannot be read to their end."""
-    height, width = raster.shape
-    statistics, spans = Statistics(FILL), np.zeros((height, 2), np.int64)
-    step = -(-max(height, width) // _SAMPLE_SIDE)
+    statistics, step = Statistics(FILL), -(-max(raster.shape) // _SAMPLE_SIDE)
+    ends: list[NDArray[np.float64]] = []
     sample, top = [], 0
     for block in raster.scan():
         statistics.add(block)
-        imaged = block != FILL
-        rows = spans[top : top + len(block)]
-        rows[:, 0] = imaged.argmax(axis=1)
-        rows[:, 1] = (width - imaged[:, ::-1].argmax(axis=1)) * imaged.any(axis=1)
+        ends.append(_row_ends(block != FILL, top))
+        if top // _ROWS_BETWEEN_HULLS != (top + len(block)) // _ROWS_BETWEEN_HULLS:
+            ends = [_hull(ends)]
         sample.append(block[-top % step :: step, ::step].copy())
         top += len(block)
-    return Pixels(statistics, spans, np.concatenate(sample))
+    return Pixels(statistics, _hull(ends), np.concatenate(sample))
 
 
 def outline(bands: Iterable[Pixels]) -> list[Point] | None:
     """The convex ring around the imaged pixels of these bands, as columns and rows, true to a pixel."""
     import shapely
 
-    points = [np.empty((0, 2), np.int64)]
-    for band in bands:
-        rows = np.flatnonzero(band.spans[:, 1])
-        points += [np.column_stack([band.spans[rows, side], rows + edge]) for side in (0, 1) for edge in (0, 1)]
-    if not len(corners := np.concatenate(points)):
+    if not len(corners := _hull([band.hull for band in bands])):
         return None
-    hull = shapely.convex_hull(shapely.linestrings(corners))
-    # A sliver would lose too much of itself.
-    simpler = shapely.simplify(hull, min(1.0, hull.area / hull.length / 10))
+    ring = shapely.Polygon(corners)
+    simpler = ring.simplify(min(1.0, ring.area / ring.length / 10))  # a sliver would lose too much of itself
     return [(column, row) for column, row in shapely.get_coordinates(simpler)[:-1].tolist()]
+
+
+def _row_ends(imaged: NDArray[np.bool_], top: int) -> NDArray[np.float64]:
+    """The outer corners of the first and the last imaged pixel of each row."""
+    sides = imaged.argmax(axis=1), imaged.shape[1] - imaged[:, ::-1].argmax(axis=1)
+    rows = np.flatnonzero(imaged.any(axis=1))
+    corners = [np.column_stack([side[rows], top + rows + edge]) for side in sides for edge in (0, 1)]
+    return np.concatenate(corners, dtype=np.float64)
+
+
+def _hull(groups: list[NDArray[np.float64]]) -> NDArray[np.float64]:
+    import shapely
+
+    points = np.concatenate([np.empty((0, 2)), *groups])
+    return shapely.get_coordinates(shapely.convex_hull(shapely.linestrings(points))) if len(points) else points

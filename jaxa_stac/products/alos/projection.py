@@ -24,6 +24,9 @@ T = TypeVar("T")
 Keys = Mapping[int, Stored]
 
 _ITRF97 = 8996  # the geographic system that EPSG:4338 stands for
+_EQUATOR = 40_075_017  # metres, as are the next two
+_ZONE_REACH = 3_500_000  # a scene five zones away
+_EQUATOR_OVERLAP = 500_000  # a scene on the equator may be given to either side
 _NEUTRAL = {
     GeoKey.GTModelTypeGeoKey: 1,
     GeoKey.ProjLinearUnitsGeoKey: 9001,
@@ -89,6 +92,21 @@ class Crs:
 
     def to_map(self, longitude: float, latitude: float) -> tuple[float, float]:
         return _projector(self.definition)(longitude, latitude)
+
+    def reaches(self, x: float, y: float) -> bool:
+        """Far off a map, the inverse formulae give a place that does not lead back."""
+        if not max(abs(x), abs(y)) < _EQUATOR:
+            return False
+        back_x, back_y = self.to_map(*self.to_degrees(x, y))
+        # Mercator repeats beyond its seam.
+        return abs(back_y - y) < 1 and (self.projection == "MER" or abs(back_x - x) < 1)
+
+    def is_meant_for(self, x: float, y: float) -> bool:
+        """Within reach of the UTM zone, and in the hemisphere of the zone or the pole."""
+        if self.projection == "UTM":
+            from_equator = 10_000_000 - y if self.south else y
+            return abs(x - 500_000) < _ZONE_REACH and -_EQUATOR_OVERLAP < from_equator < 10_000_000
+        return self.projection != "PS" or self.to_degrees(x, y)[1] * self.latitude >= 0
 
 
 @lru_cache(maxsize=128)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from jaxa_stac.conformance.rules import ERROR, WARNING, CannotCheck, Mismatch, RuleSet
 from jaxa_stac.formats.tiff import Tag
 from jaxa_stac.products.alos.facts import Scene
-from jaxa_stac.products.alos.grid import Grid
 from jaxa_stac.products.alos.rules.bands import once_a_scene
 from jaxa_stac.products.alos.spec import summary as keys
 from jaxa_stac.products.alos.spec.documents import FILES, GEOKEYS, HISTORY, PALSAR_PART
@@ -17,8 +16,6 @@ from jaxa_stac.products.common.tag_tables import location_of, show
 rules: RuleSet[Scene] = RuleSet()
 
 _MATRIX = location_of(Tag.ModelTransformation)
-_UTM_REACH = 3_500_000
-"""Metres from the central meridian: a scene five zones away, and far more than any needs."""
 
 
 @rules.rule("alos.grid.matrix", ERROR, *GEOKEYS, each=BANDS)
@@ -46,7 +43,7 @@ def raster_is_on_its_map(scene: Scene) -> Iterator[Mismatch]:
     grid = scene.grid
     if grid.transform is None or grid.crs is None:
         raise CannotCheck("the raster has no usable transformation and CRS")
-    if not grid.is_placed or not _is_in_reach(grid):
+    if not grid.is_placed:
         x, y = grid.to_map(grid.width / 2, grid.height / 2)
         expected = f"a place in {grid.crs.code or grid.crs.definition}"
         yield Mismatch(scene.rasters[scene.leading_band].name, _MATRIX, expected, f"a centre at {x:.10g}, {y:.10g}")
@@ -60,7 +57,8 @@ def bands_share_one_grid(scene: Scene, band: str) -> Iterator[Mismatch]:
     if (grid.width, grid.height) != (usual.width, usual.height):
         yield Mismatch(name, "size", f"{usual.width} × {usual.height}", f"{grid.width} × {grid.height}", message)
     elif grid.crs and usual.crs and grid.crs != usual.crs:
-        yield Mismatch(name, "GeoKeys", *(each.code or each.definition for each in (usual.crs, grid.crs)), message)
+        expected, found = (each.code or each.definition for each in (usual.crs, grid.crs))
+        yield Mismatch(name, "GeoKeys", expected, found, message)
     elif grid.transform and usual.transform:
         apart = max(math.dist(grid.to_map(*corner), usual.to_map(*corner)) for corner in grid.corners)
         if apart > min(usual.spacings) / 100:
@@ -101,14 +99,3 @@ def keys_settle_the_crs(scene: Scene) -> Iterator[Mismatch]:
             "to choose by. The false origin is taken; GDAL takes the pole."
         )
         yield Mismatch(name, "GeoKeys 3081 and 3085", message=message)
-
-
-def _is_in_reach(grid: Grid) -> bool:
-    assert grid.crs
-    centre = grid.width / 2, grid.height / 2
-    (x, y), (_, latitude) = grid.to_map(*centre), grid.to_degrees(*centre)
-    if grid.crs.projection == "UTM":
-        # A scene on the equator may be given to either side.
-        northing = 10_000_000 - y if grid.crs.south else y
-        return abs(x - 500_000) < _UTM_REACH and -500_000 < northing < 10_000_000
-    return grid.crs.projection != "PS" or latitude * grid.crs.latitude >= 0

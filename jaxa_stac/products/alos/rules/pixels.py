@@ -25,10 +25,10 @@ def bands_show_something(scene: Scene) -> Iterator[Mismatch]:
 
 @rules.rule("alos.pixels.distinct", WARNING, *FILES, needs=("pixels",))
 def bands_are_not_copies(scene: Scene) -> Iterator[Mismatch]:
-    """No band is a copy of another."""
+    """No band is a copy of another, but for VH of HV: the two measure the same thing."""
     for band, pixels in scene.pixels.items():
         first = next((other for other, theirs in scene.pixels.items() if pixels.is_like(theirs)), band)
-        if first != band and pixels.statistics.minimum < pixels.statistics.maximum:
+        if first != band and (first, band) != ("hv", "vh") and pixels.statistics.minimum < pixels.statistics.maximum:
             name = scene.rasters[band].name
             yield Mismatch(name, message=f"{name} has the pixels of {scene.rasters[first].name}.")
 

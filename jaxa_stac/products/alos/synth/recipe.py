@@ -14,6 +14,10 @@ from jaxa_stac.products.alos.synth.draft import Draft, draft_scene
 
 LATITUDES = {"UTM": (0, 84), "PS": (30, 90), "MER": (0, 75), "LCC": (10, 75)}
 """How far from the equator each projection is used."""
+# Swaths, clockwise from the left top, as shares of the raster. A geo-coded raster is drawn around its slanting swath.
+_SOUTHWARD = ((0.16, 0.0), (1.0, 0.16), (0.84, 1.0), (0.0, 0.84))
+_NORTHWARD = ((0.0, 0.16), (0.84, 0.0), (1.0, 0.84), (0.16, 1.0))
+_SKEWED = ((0.05, 0.0), (1.0, 0.0), (0.95, 1.0), (0.0, 1.0))
 _INCLINATION = math.radians(98.16)
 _MOST_TURNED_WHEN_GEOCODED = 5
 _LONGEST_SIDE = 500_000  # metres, more than ScanSAR's
@@ -48,14 +52,7 @@ class SyntheticScene:
             raise ValueError("the seed is not negative")
         if self.edition == "2014" and self.projection != "UTM":
             raise ValueError("the edition of 2014 is known only for UTM")
-        # Clockwise from the left top. A geo-coded raster is drawn around its slanting swath.
-        shares = (
-            ((0.16, 0), (1, 0.16), (0.84, 1), (0, 0.84))
-            if self._is_geocoded
-            else ((0.05, 0), (1, 0), (0.95, 1), (0, 1))
-        )
-        if self._sensor is PALSAR and self._is_geocoded:
-            shares = ((0, 0.16), (0.84, 0), (1, 0.84), (0.16, 1))
+        shares = _SKEWED if not self._is_geocoded else _NORTHWARD if self._sensor is PALSAR else _SOUTHWARD
         swath = [(across * self.width, down * self.height) for across, down in shares]
         _letter("projection", self._sensor.product_id["projection"], self.projection)
         grid = self._grid()

@@ -45,7 +45,7 @@ class Scenery:
             values = brightness[rows * side // self.height][:, columns * side // self.width]
             values *= random.random(values.shape, np.float32) * np.float32(2 * grain) + np.float32(1 - grain)
             block = values.astype(data_type)
-            left, right = self._span(rows + 0.5)
+            left, right = self._span(rows.astype(np.float64) + 0.5)
             block *= (columns >= left[:, np.newaxis] - 0.5) & (columns <= right[:, np.newaxis] - 0.5)
             yield block
 
@@ -55,7 +55,7 @@ class Scenery:
         cover = np.digitize(height, np.quantile(height, (0.3, 0.6)))
         cover[(cover == 1) & (settlement > 0.25)] = 3
         light = 1 + np.clip(side / 80 * np.gradient(height, axis=1), -0.2, 0.2) * (cover > 0)
-        return (np.array(_COVERS[band])[cover] * light).astype(np.float32)  # type: ignore[no-any-return]
+        return (np.array(_COVERS[band])[cover] * light).astype(np.float32)
 
     def _span(self, rows: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Where each row enters and leaves the swath."""
