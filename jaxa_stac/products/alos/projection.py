@@ -117,8 +117,9 @@ def _projector(definition: str) -> pyproj.Proj:
 
 
 def number(keys: Keys, key: int) -> float | None:
+    """Rounded, since a whole degree that has been through radians is one no longer."""
     value = keys[key].value if key in keys else ()
-    return value[0] if len(value) == 1 and isinstance(value[0], int | float) else None
+    return round(value[0], 9) if len(value) == 1 and isinstance(value[0], int | float) else None
 
 
 def commonest(votes: Iterable[T | None]) -> T | None:
@@ -172,7 +173,7 @@ def make_a_cone(first: float, second: float) -> bool:
 def crs_of(keys: Keys, projection: str | None) -> Crs | None:
     """None where the keys do not say enough, or say something that the document's projections do not have."""
     neutral = _NEUTRAL if projection == "UTM" else _NEUTRAL | _NEUTRAL_OUTSIDE_UTM
-    if any(key in keys and number(keys, key) != value for key, value in neutral.items()):
+    if any(key in keys and not _is_about(number(keys, key), value) for key, value in neutral.items()):
         return None
     if projection == "UTM":
         return utm_of(keys)
@@ -189,6 +190,11 @@ def crs_of(keys: Keys, projection: str | None) -> Crs | None:
         # The far pole lies at infinity.
         is_on_the_map = -90 < latitude * math.copysign(1, first + second) <= 90
         return Crs("LCC", float(longitude), float(latitude), (first, second)) if is_on_the_map else None
-    if not first and (projection, abs(latitude)) in (("PS", 90), ("MER", 0)):
-        return Crs(str(projection), float(longitude), float(latitude))
-    return None
+    if projection == "PS" and _is_about(abs(latitude), 90) and not first:
+        return Crs("PS", float(longitude), math.copysign(90, latitude))
+    return Crs("MER", float(longitude)) if projection == "MER" and not latitude and not first else None
+
+
+def _is_about(found: float | None, expected: float) -> bool:
+    """No stricter than the table's rule, so that keys which pass it give a CRS."""
+    return found is not None and math.isclose(found, expected, rel_tol=1e-8)

@@ -1,13 +1,17 @@
 import numpy as np
 import pyproj
 import pytest
+import rasterio
 import tifffile
 
+import jaxa_stac
 from jaxa_stac.delivery.scratch import scratch
 from jaxa_stac.pipeline.find import plan
 from jaxa_stac.pipeline.options import load_options
 from jaxa_stac.products.alos import FAMILY
 from tests.products.alos.scenes import AVNIR2, KINDS, PRISM, change_pixels, raster, scene
+from tests.products.alos.test_generated_scenes import items_places
+from tests.support import read_items
 
 
 @pytest.fixture
@@ -73,3 +77,17 @@ def test_layers_have_the_repaired_crs_and_every_pixel(projection, latitude, read
     centre = pyproj.Transformer.from_crs(crs, 4326).transform(60 * a + 50 * b + c, 60 * d + 50 * e + f)
     assert centre == pytest.approx((latitude, 138.73), abs=1e-6)
     assert np.array_equal(np.concatenate(list(hv.blocks())), tifffile.imread(raster(tmp_path / draft.folder, "HV")))
+
+
+@pytest.mark.parametrize(("projection", "latitude"), [("UTM", -35), ("PS", -80), ("LCC", 50)])
+def test_gdal_places_a_converted_scene_where_its_item_does(projection, latitude, tmp_path):
+    folder = scene(projection=projection, latitude=latitude, rotation=12, polarisations="HH").write(tmp_path)
+    jaxa_stac.build(folder, tmp_path / "catalog", assets="cog")
+    (item,) = read_items(tmp_path / "catalog").values()
+    with rasterio.open(item.assets["hh"].get_absolute_href()) as dataset:
+        crs = pyproj.CRS(dataset.crs.to_wkt())
+        centre = pyproj.Proj(crs)(*(dataset.transform @ (60, 50)), inverse=True)
+        assert np.array_equal(dataset.read(1), tifffile.imread(raster(folder)))
+    assert crs.geodetic_crs.is_geographic
+    assert centre == pytest.approx((138.73, latitude), abs=1e-6)
+    assert items_places(item, [(60, 50)])[0] == pytest.approx(centre, abs=1e-8)

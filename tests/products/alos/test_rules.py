@@ -43,6 +43,8 @@ def test_no_geokey_can_be_dropped_or_changed_unnoticed(projection, tmp_path):
         (keys(GeogGeodeticDatum=6655), {}),
         (keys(GeogSemiMinorAxis=6356752.314140356), {}),
         (keys(ProjNatOriginLong=291.0), {"longitude": -70}),
+        (keys(ProjNatOriginLong=140.99999999999997, GeogSemiMajorAxis=6378137.001), {}),
+        (keys(ProjNatOriginLat=89.9999999), {"projection": "PS", "latitude": 80}),
         (no_keys("Projection"), {"projection": "MER"}),
         (renamed("G_", "GD"), {"kind": AVNIR2}),
         (renamed("G_", "__"), {"kind": PRISM}),
@@ -54,7 +56,9 @@ def test_no_geokey_can_be_dropped_or_changed_unnoticed(projection, tmp_path):
 def test_every_defensible_reading_passes(change, recipe, tmp_path):
     draft = scene(**recipe).draft()
     change(draft)
-    assert_clean(jaxa_stac.validate(draft.write(tmp_path)))
+    report = jaxa_stac.validate(draft.write(tmp_path))
+    assert_clean(report)
+    assert "alos.grid.place" not in [each.rule for each in report.products[0].not_checked]
 
 
 def test_a_fault_of_every_band_is_one_finding_with_a_count(tmp_path):
