@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import benchmarks
-from benchmarks.harness import CPU_CLOCK, AbsentError, Benchmark, Row
+from benchmarks.harness import CPU_CLOCK, PROJECTION_COLUMNS, AbsentError, Benchmark, Row
 from jaxa_stac.pipeline.execution import available_cores
 
 COLUMNS = ("Work", "Measured", "Baseline", "Ratio", "Target", "Result")
@@ -31,20 +31,26 @@ def main() -> int:
         os.environ[CPU_CLOCK] = "1"
 
     print(f"{machine()}. Medians of {'CPU' if arguments.cpu else 'wall-clock'} time.\n")
-    print(_line(*COLUMNS), "|" + "---|" * len(COLUMNS), sep="\n")
+    print(_heading(COLUMNS))
     crashed = False
-    start = time.perf_counter()
+    rows, took = [], []
     for name, each in known.items():
         if arguments.names and _names(name).isdisjoint(arguments.names):
             continue
+        start = time.perf_counter()
         try:
             for row in measure(each):
+                rows.append(row)
                 print(render(row), flush=True)
         except Exception as error:
             traceback.print_exc()
             print(render(Row(each.title, f"crashed: {error!r}")), flush=True)
             crashed = True
-    print(f"Took {time.perf_counter() - start:.0f} s.", file=sys.stderr)
+        took.append(f"{name} {time.perf_counter() - start:.0f} s")
+    if projected := [row.projection for row in rows if row.projection]:
+        print("\nA projection from these figures, not a measurement:\n")
+        print(_heading(PROJECTION_COLUMNS), *(_line(*each.cells()) for each in projected), sep="\n")
+    print(f"\nTook: {', '.join(took)}.", file=sys.stderr)
     return int(crashed)
 
 
@@ -85,6 +91,10 @@ def machine() -> str:
 
 def _names(name: str) -> set[str]:
     return {name, name.partition(".")[0]}
+
+
+def _heading(columns: tuple[str, ...]) -> str:
+    return f"{_line(*columns)}\n|{'---|' * len(columns)}"
 
 
 def _line(*cells: str) -> str:

@@ -27,6 +27,32 @@ class AbsentError(Exception):
     """Real data or a server that a benchmark needs is not here. Its row says so."""
 
 
+_CORES = (1, 8, 64)
+PROJECTION_COLUMNS = ("Archive", "Products", "Size", "1 core", "8 cores", "64 cores", "Reading at 64")
+
+
+@dataclass(frozen=True)
+class Projection:
+    """A whole archive, from the cost of one product."""
+
+    archive: str
+    products: int
+    bytes_each: float
+    seconds_each: float
+    serial_seconds_each: float
+    """The part that the parent process does, and that no number of workers shortens."""
+
+    def seconds(self, cores: int) -> float:
+        parallel = max(0.0, self.seconds_each - self.serial_seconds_each)
+        return self.products * (self.serial_seconds_each + parallel / cores)
+
+    def cells(self) -> tuple[str, ...]:
+        size = self.products * self.bytes_each
+        times = (duration(self.seconds(cores)) for cores in _CORES)
+        rate = f"{size / self.seconds(_CORES[-1]) / 1e6:,.0f} MB/s"
+        return self.archive, f"{self.products:,}", f"{size / 1e9:,.0f} GB", *times, rate
+
+
 @dataclass(frozen=True)
 class Row:
     work: str
@@ -37,6 +63,7 @@ class Row:
     met: bool | None = None
     seconds: float | None = None
     """The median for one unit of the work."""
+    projection: Projection | None = None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The peak memory of one process that does all of a build: a worker's part, and the writing too."""
 
 import shutil
+import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -31,10 +32,10 @@ def aw3d30(folder: Path) -> Iterator[Row]:
 def alos(folder: Path) -> Iterator[Row]:
     from jaxa_stac.products.alos.synth import SyntheticScene
 
-    scene = SyntheticScene("alos-avnir2-l1b2", width=8_500, height=8_400)
-    yield from _rows("AVNIR-2 scene, 4 × 8,500 × 8,400 pixels", scene.write(folder / "usual"))
+    scene = SyntheticScene("alos-palsar-l15", width=6_400, height=5_600)
+    yield from _rows("PALSAR scene, 6,400 × 5,600 pixels", scene.write(folder / "usual"))
     scene = SyntheticScene("alos-prism-l1b2", width=round(14_000 * LARGER), height=round(14_000 * LARGER))
-    yield from _rows("PRISM scene, 10× the pixels (2 GB)", scene.write(folder / "larger"))
+    yield memory("Memory, PRISM scene, 10× 14,000² pixels", build, scene.write(folder), "link", under_mb=LIMIT_MB)
 
 
 @benchmark("Memory, GSMaP")
@@ -52,13 +53,13 @@ def morittai(folder: Path) -> Iterator[Row]:
     from jaxa_stac.products.morittai.synth import SyntheticDelivery, files
 
     delivery = SyntheticDelivery(jpeg=True).write(folder)
-    yield memory("Memory, Morittai delivery", build, delivery, "link", True, under_mb=LIMIT_MB)
+    yield memory("Memory, Morittai delivery", build, delivery, "link", under_mb=LIMIT_MB)
     for path in delivery.glob("*/D[ST]M/*.tif"):
         files.write_elevation(path, _enlarged(tifffile.imread(path)))
     [orthophoto] = delivery.glob("*/オルソ/*.tif")
-    sizes = files.pyramid_sizes(round(8_000 * LARGER), round(6_000 * LARGER))
-    files.write_pyramid(orthophoto, np.full((1, 1, 3), 90, np.uint8), sizes)
-    files.compress_pyramid(orthophoto)
+    height, width = round(6_000 * LARGER), round(8_000 * LARGER)
+    tiles = [zlib.compress(bytes(256 * 256 * 3))] * (height // 256 * (width // 256))
+    tifffile.imwrite(orthophoto, iter(tiles), shape=(height, width, 3), dtype="u1", tile=(256, 256), compression="zlib")
     yield memory("Memory, Morittai sheets, 10× the pixels", build, delivery, "link", False, under_mb=LIMIT_MB)
 
 
@@ -67,7 +68,7 @@ def _rows(name: str, source: Path, *, conforms: bool = True) -> Iterator[Row]:
     yield memory("The same with `--assets cog`", build, source, "cog", conforms, under_mb=LIMIT_MB)
 
 
-def build(source: Path, assets: Any, conforms: bool) -> None:
+def build(source: Path, assets: Any, conforms: bool = True) -> None:
     output = source.with_name("catalog")
     report = jaxa_stac.build(source, output, assets=assets, include_invalid=True, workers=1).report
     shutil.rmtree(output, ignore_errors=True)

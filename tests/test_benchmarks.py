@@ -36,6 +36,11 @@ def test_a_row_without_its_data_says_so(monkeypatch):
     assert (row.work, row.measured, row.met) == ("Tiles", "not measured: needs aw3d30 under JAXA_STAC_REAL_DATA", None)
 
 
+def test_more_cores_shorten_only_the_workers_part_of_a_projection():
+    projection = harness.Projection("Tiles", 3600, 1e9, seconds_each=65, serial_seconds_each=1)
+    assert projection.cells() == ("Tiles", "3,600", "3,600 GB", "65.0 h", "9.00 h", "2.00 h", "500 MB/s")
+
+
 def hold(size):
     return len(b"x" * size)
 

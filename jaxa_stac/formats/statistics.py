@@ -57,7 +57,10 @@ class Statistics:
 
     def _add_as_doubles(self, values: NDArray[Any], low: float, high: float) -> None:
         if values.dtype.kind == "f" or (self.nodata is not None and low <= self.nodata <= high):
-            values = values[np.isfinite(values) & (values != self.nodata)]
+            keep = np.isfinite(values)
+            if self.nodata is not None:
+                keep &= values != self.nodata
+            values = values if keep.all() else values[keep]
             if not values.size:
                 return
             low, high = values.min().item(), values.max().item()

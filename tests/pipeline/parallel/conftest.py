@@ -2,7 +2,7 @@ import os
 import subprocess
 import sys
 import tempfile
-from contextlib import closing
+from contextlib import closing, contextmanager
 
 import psutil
 import pytest
@@ -41,20 +41,36 @@ class Cluster:
         return address
 
     def children(self):
-        living = [psutil.Process(node.pid) for node in self.nodes if node.poll() is None]
-        return [child for node in living for child in node.children()]
+        return [child for node in self.nodes for child in psutil.Process(node.pid).children()]
+
+    def kill(self, pid):
+        [node] = [node for node in self.nodes if node.pid == pid]
+        self.nodes.remove(node)
+        node.kill()
+        node.communicate()
 
     def close(self):
-        for node in self.nodes:
-            node.kill()
-            node.communicate()
+        for node in self.nodes[::-1]:
+            self.kill(node.pid)
 
 
-@pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
-    """A real scheduler and two workers, each a process."""
-    with closing(Cluster(tmp_path_factory.mktemp("dask"))) as cluster:
+@contextmanager
+def running_cluster(folder, workers):
+    """A real scheduler and workers, each a process."""
+    with closing(Cluster(folder)) as cluster:
         cluster.address = cluster.start()
-        for _ in range(2):
+        for _ in range(workers):
             cluster.start(cluster.address)
+        yield cluster
+
+
+@pytest.fixture(scope="session")
+def cluster(tmp_path_factory):
+    with running_cluster(tmp_path_factory.mktemp("dask"), workers=2) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def spare_cluster(tmp_path_factory):
+    with running_cluster(tmp_path_factory.mktemp("dask"), workers=0) as cluster:
         yield cluster

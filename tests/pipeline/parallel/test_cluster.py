@@ -15,6 +15,7 @@ from tests.pipeline.parallel.jobs import (
     results,
     tile_id,
     unfinished,
+    wait_for,
     write_tar,
     write_tiles,
 )
@@ -60,23 +61,20 @@ def test_a_dask_worker_killed_in_mid_run_costs_nothing(cluster, tmp_path, marks)
     stall = Stall(marks, 3, until=11)  # ten products, and one of them a second time
     with ThreadPoolExecutor() as thread:
         run = thread.submit(outcomes, write_tiles(tmp_path / "in", range(10)), stall, scheduler=cluster.address)
-        busy = psutil.Process(stall.stalled_process()).ppid()
-        [victim] = [node for node in cluster.nodes if node.pid == busy]
-        victim.kill()
+        cluster.kill(psutil.Process(stall.stalled_process()).ppid())
+        cluster.start(cluster.address)
         for number in range(11):
             (marks / f"released {number}").touch()
         assert [value for _, value in run.result(120)] == [tile_id(number) for number in range(10)]
     assert len(list(marks.glob(f"{tile_id(3)} *"))) == 2
 
 
-def test_losing_the_scheduler_is_an_error(cluster, tmp_path, marks):
-    """Last, because it ends the cluster."""
+def test_a_cluster_without_workers_is_waited_for_until_its_scheduler_is_lost(spare_cluster, tmp_path, caplog):
     import dask
 
-    stall = Stall(marks, 0, until=99)
     with ThreadPoolExecutor() as thread, dask.config.set({"distributed.comm.timeouts.connect": "3s"}):
-        run = thread.submit(outcomes, write_tiles(tmp_path / "in", [0]), stall, scheduler=cluster.address)
-        stall.stalled_process()
-        cluster.nodes[0].kill()
+        run = thread.submit(outcomes, write_tiles(tmp_path, [0]), process_id, scheduler=spare_cluster.address)
+        wait_for(lambda: "has no workers yet" in caplog.text)
+        spare_cluster.close()
         with pytest.raises(OSError, match=r"lost the connection to the scheduler at tcp://127\.0\.0\.1"):
             run.result(120)
