@@ -138,7 +138,7 @@ class _Chunks:
         inflater = isal_zlib.decompressobj()
         try:
             data = inflater.decompress(stored, most + 1)
-        except isal_zlib.IsalError as error:
+        except isal_zlib.error as error:  # type: ignore[misc]  # the stubs declare an instance
             raise self._corrupt(offset, "cannot be inflated") from error
         if len(data) > most or not inflater.eof:
             raise self._corrupt(offset, "does not inflate to the size of its cells")

@@ -152,7 +152,7 @@ def _breaks_off(lines: NDArray[np.uint32]) -> bool:
     """Whether just one row is begun but not finished, and it holds the file's last line."""
     latest = lines.max(axis=1)
     begun = latest[lines.min(axis=1) == 0]
-    return begun[begun > 0].tolist() == [latest.max()]
+    return np.array_equal(begun[begun > 0], [latest.max()])
 
 
 def _shortfall(granule: Granule, lines: NDArray[np.uint32], location: str | None, message: str) -> Mismatch:
