@@ -58,7 +58,7 @@ def main() -> None:
         command = [sys.executable, "-m", "jaxa_stac", "validate", "delivery", "--output", "report.html"]
         if subprocess.run(command, cwd=folder, check=False).returncode != 1:
             raise SystemExit("the delivery should have failed")
-        page = browser.new_page(viewport={"width": 1280, "height": 1030}, offline=True)
+        page = browser.new_page(viewport={"width": 1280, "height": 1130}, offline=True)
         page.goto((folder / "report.html").as_uri())
         page.wait_for_selector("mark")
         picture = compacted(page.screenshot())
