@@ -288,6 +288,15 @@ case(
     also=["tiff.edition"],
 )
 
+case(
+    "crs.certain",
+    "utm_of_2014_without_a_false_easting",
+    keys(ProjFalseEasting=0.0),
+    lambda draft: draft.summary.clear(),
+    edition="2014",
+    also=["tiff.edition", "files.complete"],
+)
+
 case("summary.syntax", "no_equals_sign", then=rewrite("summary.txt", lambda data: data.replace(b"Lines=", b"Lines ")))
 case("summary.syntax", "no_quotes", then=rewrite("summary.txt", lambda data: data.replace(b'"120"', b"120")))
 case("summary.syntax", "key_twice", then=rewrite("summary.txt", lambda data: data + b'Pdi_BitPixel="8"\n'))

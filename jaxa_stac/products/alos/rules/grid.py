@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from jaxa_stac.conformance.rules import ERROR, WARNING, CannotCheck, Mismatch, RuleSet
 from jaxa_stac.formats.tiff import Tag
 from jaxa_stac.products.alos.facts import Scene
+from jaxa_stac.products.alos.projection import number
 from jaxa_stac.products.alos.rules.bands import once_a_scene
 from jaxa_stac.products.alos.spec import summary as keys
 from jaxa_stac.products.alos.spec.documents import FILES, GEOKEYS, HISTORY, PALSAR_PART
 from jaxa_stac.products.alos.spec.sensors import BANDS
-from jaxa_stac.products.alos.spec.tiff import MATRIX_FORM, PLACING_TAGS_OF_2014
+from jaxa_stac.products.alos.spec.tiff import FALSE_OFFSETS, MATRIX_FORM, PLACING_TAGS_OF_2014
 from jaxa_stac.products.common.tag_tables import location_of, show
 
 rules: RuleSet[Scene] = RuleSet()
@@ -83,7 +84,8 @@ def pixels_are_square(scene: Scene) -> Iterator[Mismatch]:
 def keys_settle_the_crs(scene: Scene) -> Iterator[Mismatch]:
     """The GeoKeys, with the summary's corners, leave no doubt about the CRS.
 
-    LCC's keys give two origins, thousands of kilometres apart. The edition of 2014 gives none outside UTM.
+    LCC's keys give two origins, thousands of kilometres apart. The edition of 2014 gives none outside UTM, and in
+    UTM its false easting and northing may not be the zone's.
     """
     reference, name = scene.georeferences[scene.leading_band], scene.rasters[scene.leading_band].name
     crs, summary = reference.grid.crs, scene.own_summary
@@ -93,6 +95,13 @@ def keys_settle_the_crs(scene: Scene) -> Iterator[Mismatch]:
         )
         yield Mismatch(name, "GeoKeys", message=message, clause=scene.sensor.document.clause("revision history"))
     has_corners = summary and (summary.corners(keys.FRAME) or summary.corners(keys.SWATH))
+    if crs and crs.projection == "UTM" and reference.edition == "2014" and not has_corners:
+        geokeys = scene.rasters[scene.leading_band].geokeys
+        offsets = zip(FALSE_OFFSETS, crs.to_map(crs.longitude, 0), strict=True)
+        if any(key in geokeys and number(geokeys, key) != round(usual) for key, usual in offsets):
+            message = f"The false easting or northing is not that of {crs.code}, which is taken all the same."
+            history = scene.sensor.document.clause("revision history")
+            yield Mismatch(name, "GeoKeys 3082 and 3083", message=message, clause=history)
     if crs and crs.projection == "LCC" and crs != crs.from_the_pole and not has_corners:
         message = (
             "The keys give LCC a false origin and an origin at the pole, and there are no corners from a summary "
