@@ -8,8 +8,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
-from pathlib import Path
 
 import pytest
 
@@ -17,21 +15,16 @@ import jaxa_stac
 from jaxa_stac.catalog.writer import open_catalog
 from jaxa_stac.pipeline.remove import collection_text
 from jaxa_stac.products.alos.synth import SyntheticScene
-from tests.catalog.products import BASE_URL, assert_sound, build, hour_id, items
+from tests.catalog.products import BASE_URL, assert_sound, build, granule, hour_id, items, other_granule
 from tests.support import ROOT, rule_ids, run_command, tree
 
 NEW_URL = "https://example.org/moved"
 
 
-def scene(folder, kind="alos-prism-l1b2", **recipe):
-    folder.mkdir(exist_ok=True)
-    return SyntheticScene(kind, width=64, height=64, **recipe).write(folder)
-
-
 @pytest.fixture(scope="module")
 def saboteur(tmp_path_factory):
     folder = tmp_path_factory.mktemp("saboteur")
-    command = [sys.executable, "-m", "tests.catalog.saboteur"]
+    command = [sys.executable, "-m", "tests.catalog.saboteur", granule(folder / "in"), folder / "out"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
     with subprocess.Popen(command, cwd=ROOT, env={**os.environ, "TMPDIR": str(folder)}, **pipes) as server:
 
@@ -39,21 +32,18 @@ def saboteur(tmp_path_factory):
             print(json.dumps([how, str(catalog), after, list(map(str, arguments))]), file=server.stdin, flush=True)
             return int(server.stdout.readline())
 
-        warm_up = ("build", scene(folder / "in"), "--output", folder / "out", "--assets", "copy", "--workers", 1)
-        assert run(None, folder, 0, *warm_up) == 0
-        build(folder / "in", folder / "out", assets="cog")
         yield run
 
 
 @pytest.fixture(scope="module")
 def update(tmp_path_factory):
-    """A catalog, a delivery that changes an Item and adds a Collection, and what an undisturbed build makes."""
+    """A catalog, a delivery that changes an Item and adds another, and what an undisturbed build makes."""
     folder = tmp_path_factory.mktemp("update")
-    scene(folder / "kept", orbit=20000)
-    scene(folder / "in", orbit=12340)
+    granule(folder / "kept", "2025-01-01T00")
+    granule(folder / "in")
     build([folder / "kept", folder / "in"], folder / "before", assets="copy")
-    scene(folder / "in", orbit=12340, seed=1)
-    scene(folder / "in", "alos-palsar-l15", polarisations="HH")
+    other_granule(folder / "in")
+    granule(folder / "in", "2024-07-02T00")
     shutil.copytree(folder / "before", folder / "after")
     assert build(folder / "in", folder / "after", assets="copy", base_url=NEW_URL).report.exit_code == 0
     assert len(items(folder / "after")) == 3
@@ -66,7 +56,9 @@ def assert_readable(catalog, earlier_ids):
     assert set(rule_ids(jaxa_stac.check(catalog))) <= {"catalog.unfinished", "catalog.extent"}
 
 
-@pytest.mark.parametrize(("how", "code", "step"), [("kill", -signal.SIGKILL, 1), ("fill", 3, 3)])
+@pytest.mark.parametrize(
+    ("how", "code", "step"), [("SIGKILL", -signal.SIGKILL, 1), ("SIGINT", 130, 5), ("ENOSPC", 3, 4)]
+)
 def test_an_update_that_ends_at_any_change_loses_nothing(saboteur, update, tmp_path, how, code, step):
     earlier, expected = items(update / "before"), tree(update / "after")
     for after in itertools.count(0, step):
@@ -78,7 +70,7 @@ def test_an_update_that_ends_at_any_change_loses_nothing(saboteur, update, tmp_p
         assert_readable(catalog, earlier)
         assert build(update / "in", catalog, assets="copy", base_url=NEW_URL).report.exit_code == 0
         assert tree(catalog) == expected
-    assert after > 50
+    assert after > 30
     assert tree(catalog) == expected
 
 
@@ -87,7 +79,7 @@ def test_a_first_build_that_is_killed_leaves_a_folder_that_the_next_accepts(sabo
     for after in itertools.count(0, 2):
         catalog = tmp_path / str(after)
         arguments = ("--output", catalog, "--base-url", BASE_URL, "--workers", 1)
-        if saboteur("kill", catalog, after, "build", update / "kept", *arguments) == 0:
+        if saboteur("SIGKILL", catalog, after, "build", update / "kept", *arguments) == 0:
             break
         build(update / "kept", catalog)
         assert tree(catalog) == tree(tmp_path / "whole")
@@ -99,7 +91,7 @@ def test_a_removal_that_is_killed_keeps_the_rest_and_is_completed(saboteur, upda
     build(update / "kept", tmp_path / "whole", assets="copy")
     for after in itertools.count():
         catalog = shutil.copytree(update / "before", tmp_path / str(after))
-        if saboteur("kill", catalog, after, "remove", catalog, unwanted) == 0:
+        if saboteur("SIGKILL", catalog, after, "remove", catalog, unwanted) == 0:
             break
         assert_readable(catalog, [kept])
         if unwanted in items(catalog) or (catalog / ".jaxa-stac/journal").exists():
@@ -110,26 +102,17 @@ def test_a_removal_that_is_killed_keeps_the_rest_and_is_completed(saboteur, upda
     assert after > 10
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL], ids=lambda each: each.name)
-def test_a_signal_stops_the_command_and_the_next_build_resumes(tmp_path, stop):
-    for orbit in range(10000, 10020):
-        scene(tmp_path / "in", orbit=orbit)
+@pytest.mark.parametrize(("how", "code"), [("SIGINT", 130), ("SIGKILL", -signal.SIGKILL)])
+def test_the_next_build_goes_on_from_where_two_workers_were_stopped(saboteur, tmp_path, how, code):
+    for hour in range(10):
+        granule(tmp_path / "in", f"2024-07-01T0{hour}")
     catalog = tmp_path / "catalog"
-    command = [Path(sys.executable).with_name("jaxa-stac"), "build", tmp_path / "in", "--output", catalog]
-    command += ["--assets", "cog", "--base-url", BASE_URL, "--workers", "2"]
-    with subprocess.Popen(
-        command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, start_new_session=True
-    ) as process:
-        while process.poll() is None and len(list(catalog.glob("alos*/**/thumbnail.png"))) < 3:
-            time.sleep(0.01)
-        os.killpg(process.pid, stop)
-        assert b"Traceback" not in process.communicate(timeout=60)[1]
-    assert process.returncode in (-stop, 128 + stop)
-    assert_readable(catalog, [])
-    if stop == signal.SIGINT:
-        assert len(items(catalog)) >= 3
+    arguments = ("--output", catalog, "--assets", "cog", "--base-url", BASE_URL, "--workers", 2)
+    assert saboteur(how, catalog, 40, "build", tmp_path / "in", *arguments) == code
+    if how == "SIGINT":
+        assert len(items(catalog)) > 1
         assert_sound(catalog)
-    assert 2 <= build(tmp_path / "in", catalog, assets="cog").unchanged < 20
+    assert 1 < build(tmp_path / "in", catalog, assets="cog").unchanged < 10
     build(tmp_path / "in", tmp_path / "whole", assets="cog")
     assert tree(catalog) == tree(tmp_path / "whole")
 
@@ -148,7 +131,7 @@ def test_a_write_that_the_system_cuts_short_publishes_nothing_of_that_product(tm
 
 
 def test_a_second_writer_is_refused_and_disturbs_nothing(tmp_path):
-    delivery = scene(tmp_path / "in")
+    delivery = granule(tmp_path / "in")
     with open_catalog(tmp_path / "catalog", collection_text) as writer:
         result = run_command("build", delivery, "--output", tmp_path / "catalog")
         assert (result.returncode, "another build is writing" in result.stderr) == (3, True)

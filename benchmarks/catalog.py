@@ -1,0 +1,142 @@
+"""Updating and checking catalogs of a real archive's size."""
+
+import functools
+import itertools
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import orjson
+
+import jaxa_stac
+from benchmarks.child import in_child
+from benchmarks.harness import Case, Row, as_fast, at_most, benchmark, clock, compare, medians, memory_row, ratio_row
+
+SHRINK = int(os.environ.get("JAXA_STAC_BENCH_SHRINK", "1"))
+"""Divides every size, for a quick look while tuning."""
+BASE_URL = "https://example.com/stac"
+FIRST_HOUR = datetime(2000, 1, 1, tzinfo=UTC)
+
+
+@benchmark("`build` again, and `check`, on 200 AW3D30 tiles")
+def tiles(folder: Path) -> Iterator[Row]:
+    from jaxa_stac.products.aw3d30.synth import SyntheticTile
+
+    # Polar tiles have a sixth of the pixels. That saves 9 GB, and makes the first build a harder baseline.
+    count, catalog = 200 // SHRINK, folder / "catalog"
+    for number in range(count):
+        SyntheticTile(f"N{80 + number // 20:03}E{number % 20:03}").write(folder / "tiles")
+
+    def build(unchanged: int) -> None:
+        result = jaxa_stac.build(folder / "tiles", catalog, base_url=BASE_URL, workers=1)
+        assert (result.published, result.unchanged) == (count, unchanged)
+
+    first = Case("the first build", lambda: build(0), prepare=lambda: shutil.rmtree(catalog, ignore_errors=True))
+    again = Case(f"`build` again with nothing changed, {count} synthetic zone IV tiles", lambda: build(count))
+    first_seconds, again_seconds = medians(first, again, rounds=3, warm_up=False)
+    yield ratio_row(again.name, again_seconds, first.name, first_seconds, at_most(0.05))
+    yield checking("AW3D30", catalog, count)
+
+
+@benchmark("Writing 100,000 Items, and adding one")
+def hours(folder: Path) -> Iterator[Row]:
+    from jaxa_stac.products.gsmap.synth import SyntheticGranule
+
+    granule = SyntheticGranule(f"{FIRST_HOUR:%Y-%m-%dT%H}").write(folder)
+    small, middle, large = (count // SHRINK for count in (1_000, 10_000, 100_000))
+    runs = {count: in_child(write_hours, granule, folder / str(count), count) for count in (small, middle, large)}
+    work = f"Writing {large:,} GSMaP Items"
+    yield ratio_row(work, runs[large].value, f"{middle:,} Items", runs[middle].value, at_most(12))
+    yield memory_row(work, runs[large].peak_bytes, under_mb=500)
+    yield checking("GSMaP", folder / str(small), small)
+
+    def adding(name: str, count: int) -> Case:
+        later, paths = itertools.count(count), []
+
+        def deliver() -> None:
+            # A hundred lines of text, so that reading the granule does not hide the catalog's cost.
+            hour = f"{FIRST_HOUR + timedelta(hours=next(later)):%Y-%m-%dT%H}"
+            paths.append(SyntheticGranule(hour, form="text", bbox=(130, 30, 131, 31)).write(folder))
+
+        def add() -> None:
+            assert jaxa_stac.build(paths[-1], folder / str(count), workers=1).published == 1
+
+        return Case(name, add, prepare=deliver)
+
+    yield compare(adding(f"Adding a granule to {large:,} Items", large), adding(f"to {small:,}", small), at_most(3))
+
+
+def write_hours(granule: Path, catalog: Path, count: int) -> float:
+    """Seconds for all that a build does after its workers, on copies of one granule's result for `count` hours."""
+    from jaxa_stac.catalog.cache import BuildCache
+    from jaxa_stac.catalog.hrefs import AssetUrls
+    from jaxa_stac.catalog.shelves import item_address
+    from jaxa_stac.catalog.writer import open_catalog
+    from jaxa_stac.pipeline.conclude import conclude
+    from jaxa_stac.pipeline.examine import Examined, examine
+    from jaxa_stac.pipeline.find import plan
+    from jaxa_stac.pipeline.options import load_options
+    from jaxa_stac.pipeline.prepare import Recipe, prepare
+    from jaxa_stac.pipeline.publisher import Publisher
+    from jaxa_stac.pipeline.remove import collection_text
+    from jaxa_stac.products.family import Product
+
+    options, urls = load_options(), AssetUrls({str(granule.parent): "https://example.com/data"})
+    recipe = Recipe(assets="link", urls=urls, include_invalid=False, partial=False, staging=catalog)
+    (task,) = plan(granule, options).tasks
+    ((report, prepared),) = examine(task, options, functools.partial(prepare, recipe=recipe)).products
+    text = collection_text(report.kind)
+    assert isinstance(task, Product)
+    assert prepared
+    assert prepared.share
+    assert text
+    template, file = orjson.dumps(prepared.share.item), task.files["data"]
+
+    start = clock()
+    paths = (f"{file.location}.{number}" for number in range(count))
+    tasks = [replace(task, path=path, files={"data": replace(file, path=path, location=path)}) for path in paths]
+    with open_catalog(catalog, collection_text, BASE_URL) as writer, closing(BuildCache(catalog)) as cache:
+        publisher = Publisher(writer, cache, [], urls, replace=False)
+        for number, each in enumerate(publisher.skip_unchanged(tasks)):
+            item = _at_hour(template, FIRST_HOUR + timedelta(hours=number))
+            share, address = replace(prepared.share, item=item), item_address(text, item["id"]) or ()
+            result = replace(prepared, share=share, address=address, origins={"data": each.path})
+            publisher.accept(each, Examined([(replace(report, id=item["id"], path=each.path), result)]))
+    assert len(conclude(publisher.reports, [], options).products) == len(publisher.claims) == count
+    return clock() - start
+
+
+def _at_hour(template: bytes, hour: datetime) -> Any:
+    for form in ("%Y%m%dT%H", "%Y-%m-%dT%H"):
+        template = template.replace(f"{FIRST_HOUR:{form}}".encode(), f"{hour:{form}}".encode())
+    return orjson.loads(template)
+
+
+def checking(family: str, catalog: Path, count: int) -> Row:
+    """Ours reads the files and follows their links. pystac has its Items in memory, and its schemas."""
+    import pystac
+    from pystac.validation import JsonSchemaSTACValidator
+
+    from jaxa_stac.stac.schemas import load_schema
+
+    class Offline(JsonSchemaSTACValidator):
+        def _get_schema(self, schema_uri: str) -> dict[str, Any]:
+            return self.schema_cache.get(schema_uri) or load_schema(schema_uri)
+
+    validator = Offline()
+    sample = list(itertools.islice(pystac.Catalog.from_file(catalog / "catalog.json").get_items(recursive=True), 10))
+
+    def check() -> None:
+        assert jaxa_stac.check(catalog, quick=True).status == "passed"
+
+    def validate() -> None:
+        for item in sample:
+            item.validate(validator)
+
+    work = Case(f"`check --quick`, for each {family} Item", check, per=count)
+    return compare(work, Case("pystac's `validate`", validate, per=len(sample)), as_fast(50), rounds=3)
