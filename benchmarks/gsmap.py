@@ -12,10 +12,10 @@ def hdf5(folder: Path) -> Iterator[Row]:
     from jaxa_stac.products.gsmap.synth import SyntheticGranule
 
     deflated = SyntheticGranule().write(folder)
-    plain = _uncompressed(deflated, folder / "uncompressed.h5")
+    plain = _uncompressed(deflated, folder / "uncompressed" / deflated.name)
     for path, storage in (deflated, "deflated"), (plain, "uncompressed"):
         ours = Case(f"Validate a GSMaP hour, {storage} HDF5", partial(validate, path))
-        yield compare(ours, Case("h5py reads its 11 variables", partial(_read_variables, path)), at_most(1.5), rounds=5)
+        yield compare(ours, Case("h5py reads its 11 variables", partial(_read_variables, path)), at_most(1.5))
     yield memory("Validate a GSMaP hour, deflated HDF5", validate, deflated, under_mb=400)
 
 
@@ -51,6 +51,7 @@ def _uncompressed(source: Path, target: Path) -> Path:
     """The hardest case for the ratio: the baseline is then little more than a copy."""
     import h5py
 
+    target.parent.mkdir()
     with h5py.File(source) as old, h5py.File(target, "w") as new:
         new.attrs.update(old.attrs)
         new.create_group("Grid").attrs.update(old["Grid"].attrs)

@@ -75,8 +75,8 @@ class Hdf5:
         self.outside: dict[str, str] = {}
         """Each path that leads to another file, and how."""
         self._file = file
-        self._groups = {"/"}
-        self._datasets: set[str] = set()
+        self._groups: dict[str, h5py.h5g.GroupID] = {}
+        self._datasets: dict[str, h5py.h5d.DatasetID] = {}
         self._aliases: dict[str, str] = {}
         self._walk()
 
@@ -90,34 +90,38 @@ class Hdf5:
         return self._resolve(path) in self.outside
 
     def dataset(self, path: str) -> h5py.Dataset:
-        assert self.is_dataset(path)
-        return self._file[self._resolve(path)]
+        import h5py
+
+        return h5py.Dataset(self._datasets[self._resolve(path)], readonly=True)
 
     def array(self, path: str) -> Array:
         from h5py import h5t
 
         with damage_as(f"has a corrupt dataset {path}"):
-            dataset = self.dataset(path)
-            is_number = dataset.id.get_type().get_class() in (h5t.INTEGER, h5t.FLOAT)
+            dataset = self._datasets[self._resolve(path)]
+            is_number = dataset.get_type().get_class() in (h5t.INTEGER, h5t.FLOAT)
             return Array(path, dataset.shape or (), dataset.dtype if is_number else None)
 
     def attributes(self, path: str, names: Iterable[str]) -> dict[str, Attribute]:
         """Those of `names` that a group or dataset has."""
-        if not self.is_group(path) and not self.is_dataset(path):
+        from h5py import h5a
+
+        resolved = self._resolve(path)
+        if (owner := self._groups.get(resolved, self._datasets.get(resolved))) is None:
             return {}
         with damage_as(f"has corrupt attributes in {path}"):
-            attributes = self._file[self._resolve(path)].attrs
-            return {name: _attribute(attributes, name) for name in names if name in attributes}
+            present = (name for name in names if h5a.exists(owner, name.encode()))
+            return {name: _attribute(h5a.open(owner, name.encode())) for name in present}
 
-    def _resolve(self, path: str) -> str | None:
-        """The path by hard links alone, or the first part of it that leads outside."""
+    def _resolve(self, path: str) -> str:
+        """The path by hard links alone, or the first part of it that leads outside. Empty for a loop."""
         resolved, pending, hops = "/", deque(path.split("/")), 0
         while pending and resolved not in self.outside:
             if (part := pending.popleft()) not in ("", "."):
                 resolved = posixpath.join(resolved, part)
             if resolved in self._aliases:
                 if (hops := hops + 1) > _MOST_SOFT_LINKS:
-                    return None
+                    return ""
                 pending.extendleft(reversed(self._aliases[resolved].split("/")))
                 resolved = "/"
         return resolved
@@ -125,7 +129,7 @@ class Hdf5:
     def _walk(self) -> None:
         from h5py import h5g, h5l, h5o
 
-        root = h5o.open(self._file.id, b"/")
+        root = self._groups["/"] = h5o.open(self._file.id, b"/")
         seen = {h5o.get_info(root).addr: "/"}
         pending, links = deque([("/", root)]), 0
         while pending:
@@ -145,7 +149,7 @@ class Hdf5:
                 elif (first := seen.setdefault(link.u, path)) != path:
                     self._aliases[path] = first
                 elif isinstance(member := h5o.open(group, name), h5g.GroupID):
-                    self._groups.add(path)
+                    self._groups[path] = member
                     pending.append((path, member))
                 else:
                     self._note_dataset(path, member)
@@ -161,7 +165,7 @@ class Hdf5:
             elif properties.get_external_count():
                 self.outside[path] = f"external storage in {_text(properties.get_external(0)[0])}"
             else:
-                self._datasets.add(path)
+                self._datasets[path] = member
 
 
 @contextmanager
@@ -179,10 +183,9 @@ def open_hdf5(stream: BinaryIO) -> Iterator[Hdf5]:
         yield opened
 
 
-def _attribute(attributes: h5py.AttributeManager, name: str) -> Attribute:
+def _attribute(stored: h5py.h5a.AttrID) -> Attribute:
     from h5py import h5t
 
-    stored = attributes.get_id(name)
     count, stored_type = stored.get_space().get_simple_extent_npoints(), stored.get_type()
     if count != 1:
         return Unusable(f"{count:,} values")
@@ -190,10 +193,9 @@ def _attribute(attributes: h5py.AttributeManager, name: str) -> Attribute:
         return Unusable("neither text nor a number")
     if stored_type.get_size() > _LARGEST_ATTRIBUTE:
         return Unusable(f"{stored_type.get_size():,} bytes")
-    value = np.asarray(attributes[name]).ravel()[0]
-    if isinstance(value, str):
-        value = value.encode(errors="surrogateescape")
-    if isinstance(value, bytes):
+    values = np.zeros(stored.shape, stored_type.dtype)
+    stored.read(values)
+    if isinstance(value := values.ravel()[0], bytes):
         return _text(value.rstrip(b"\0"))
     # By way of its shortest digits, so that a float32 of -9999.9 does not become -9999.900390625.
     return float(str(value)) if isinstance(value, np.floating) else int(value)

@@ -120,7 +120,7 @@ def _as_documented(block: NDArray[Any]) -> NDArray[Any]:
 
 
 def _check_centres(scan: Scan, block: NDArray[Any], top: int, centres: NDArray[np.float32]) -> None:
-    if (block == centres).all():
+    if np.array_equal(block, centres):
         return
     with np.errstate(invalid="ignore"):
         wrong = ~(np.abs(block - centres) <= grid.TOLERANCE)
@@ -179,7 +179,7 @@ def _count(mask: Mask) -> int:
 
 
 def _is_any(block: NDArray[Any], codes: tuple[float, ...]) -> Mask:
-    found = np.zeros(block.shape, np.bool_) if not codes else block == codes[0]
+    found = block == codes[0] if codes else np.zeros(block.shape, np.bool_)
     for code in codes[1:]:
         found |= block == code
     return found

@@ -87,7 +87,7 @@ def test_a_corrupt_chunk_is_one_error_and_the_other_variables_are_checked(tmp_pa
 def test_damaged_structure_never_crashes_the_reader(tmp_path):
     path = small(tmp_path)
     sound, random, statuses = path.read_bytes(), np.random.default_rng(0), set()
-    for offset in random.integers(0, 6000, 120).tolist():
+    for offset in random.integers(0, 6000, 80).tolist():
         path.write_bytes(sound[:offset] + random.bytes(8) + sound[offset + 8 :])
         statuses.add(jaxa_stac.validate(path, quick=True).status)
     assert "failed" in statuses

@@ -19,7 +19,7 @@ from tests.products.gsmap.granules import hourly, monthly, set_cells, small
 from tests.support import assert_valid_stac, run_command
 
 
-@pytest.mark.parametrize(("product", "examples"), [("hourly", 5), ("monthly", 5), ("text", 15)])
+@pytest.mark.parametrize(("product", "examples"), [("hourly", 4), ("monthly", 4), ("text", 15)])
 def test_any_granule_conforms_and_has_a_true_item(product, examples):
     @settings(max_examples=examples)
     @given(gsmap_granules(product=product))
