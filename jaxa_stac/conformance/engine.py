@@ -31,7 +31,10 @@ def run_rules(rules: Iterable[Rule], facts: Facts) -> tuple[list[Finding], list[
                 not_checked.append(_skipped(rule, reasons))
                 continue
             try:
-                findings += [finding(rule, each, facts.document) for each in _fold(rule.check(facts, *subject))]
+                for each in _fold(rule.check(facts, *subject)):
+                    findings.append(finding(rule, each, facts.document))
+                    if each.unread:
+                        not_checked.append(NotChecked(rule.id, f"not all of {each.file} was read"))
             except CannotCheck as lack:
                 not_checked.append(_skipped(rule, lack.args or ["something that it needs is lacking"]))
             except Exception as error:

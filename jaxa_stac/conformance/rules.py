@@ -47,6 +47,8 @@ class Mismatch:
     clause: Clause | None = None
     """By default, the rule's clause in the document that applies."""
     excerpt: Excerpt | None = None
+    unread: bool = False
+    """It means that data was not read, and no other rule's `needs` will say so. A waiver then cannot give a pass."""
 
 
 class Excused(str):

@@ -17,7 +17,8 @@ def render_junit(report: Report) -> str:
         suites[product.kind].append(_case(report, product))
     if report.findings or report.not_checked or not report.products:
         suites[_DELIVERY].append(_case(report, None))
-    root = Element("testsuites", name="jaxa-stac", **_counts([case for cases in suites.values() for case in cases]))
+    totals = _counts([case for cases in suites.values() for case in cases])
+    root = Element("testsuites", {"name": "jaxa-stac", **totals})
     for kind, cases in suites.items():
         suite = SubElement(root, "testsuite", {"name": printable(kind), **_counts(cases), "skipped": "0"})
         properties = SubElement(suite, "properties")

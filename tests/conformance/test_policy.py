@@ -3,6 +3,7 @@ from dataclasses import replace
 from datetime import UTC, date, datetime
 
 import pytest
+import tifffile
 
 import jaxa_stac
 from jaxa_stac.conformance.policy import Policy
@@ -12,6 +13,7 @@ from jaxa_stac.conformance.rules import ERROR, WARNING, Excerpt
 from jaxa_stac.pipeline.options import load_options
 from jaxa_stac.products.aw3d30.synth import generate
 from jaxa_stac.products.morittai.synth import SyntheticDelivery
+from jaxa_stac.products.morittai.synth.files import compress_pyramid
 from tests.conformance.mutations import MUTATIONS
 from tests.products.aw3d30.tiles import SMALL, part, small_tile
 from tests.reports.samples import finding, product, tile_with_wrong_corner
@@ -128,6 +130,17 @@ def test_policy_never_passes_what_was_not_read(damage, config, tmp_path):
         assert any(each.incomplete for each in report.products[0].not_checked)
     built = jaxa_stac.build(tmp_path / "in", tmp_path / "out", config=config(WAIVE_ALL))
     assert (built.published, built.report.exit_code) == (0, 3)
+
+
+def test_waiving_a_tile_that_does_not_decode_is_no_pass(config, tmp_path):
+    photo = next(SyntheticDelivery(orthophoto=False).write(tmp_path).rglob("C01_0001.tif"))
+    compress_pyramid(photo)
+    with tifffile.TiffFile(photo) as tiff:
+        end = tiff.pages[0].dataoffsets[0] + tiff.pages[0].databytecounts[0]
+    data = photo.read_bytes()
+    photo.write_bytes(data[: end - 200] + b"\xff\xd9" + data[end - 198 :])
+    report = jaxa_stac.validate(tmp_path, config=config(WAIVE_ALL))
+    assert (rule_ids(report), report.status) == (["morittai.tiff.pixels"], "incomplete")
 
 
 def test_what_the_users_flags_rule_out_does_not_undo_a_waiver(config, tmp_path):

@@ -109,7 +109,7 @@ def orthophotos_have_pyramids(reading: Reading) -> Iterator[Mismatch]:
 def tiles_decode(reading: Reading) -> Iterator[Mismatch]:
     """Every compressed tile of every page can be decoded."""
     if cause := reading.content["image.pixels"]:
-        yield Mismatch(reading.name, message=f"{reading.name} {cause}.")
+        yield Mismatch(reading.name, message=f"{reading.name} {cause}.", unread=True)
 
 
 @rules.rule("morittai.photo.size", ERROR, doc.IMAGES, needs=("image", "photo"))
