@@ -22,6 +22,7 @@ SHARES = {
     "alos-avnir2-l1b2": 0.04,
     "alos-prism-l1b2": 0.04,
 }
+FULL = 100_000
 _EXAMPLE = Path(__file__).resolve().parent.parent / "catalogs/example"
 _ITEMS_PER_SHELF = 1000
 
@@ -30,7 +31,10 @@ def write_archive(folder: Path, count: int) -> None:
     source, chance = Source(_EXAMPLE), random.Random(0)
     templates = {item["collection"]: item for item in source.items()}
     for name, share in SHARES.items():
-        items = (_item(templates[name], number, chance) for number in range(max(1, round(count * share))))
+        # A smaller archive is a thinner one, over the same years.
+        items = (
+            _item(templates[name], number, chance) for number in range(0, round(FULL * share), max(1, FULL // count))
+        )
         shelves = []
         for number, shelf in enumerate(_batches(items)):
             for item in shelf:

@@ -12,6 +12,7 @@ _QUOTED = re.compile(r"""'[^']*'|"[^"]*\"""")
 _NUMBER = re.compile(r"(?<=[\s(,=<>])[-+]?\d[\d.]*(?:[eE][-+]?\d+)?(?=[\s,)]|$)")
 _OPERATOR = re.compile(r"\b(?:not|and|or|is|in|like|between|div)\b|[<>!]=|<>|[-+*/%^=<>|]", re.IGNORECASE)
 _EFFORT = 1 << 19
+_SIGNS = 2000
 
 
 def parse_text(text: str) -> Any:
@@ -28,8 +29,10 @@ def _require_tractable(text: str) -> None:
     """cql2 cannot be interrupted. A long chain of operators overflows its stack, and an error costs it twice the
     time for each bracket around it."""
     bare = _QUOTED.sub(lambda quoted: "x" * len(quoted[0]), text)
-    if len(_OPERATOR.findall(_NUMBER.sub("0", bare))) > 2 * limits.FILTER_OPERATORS or bare.count("-") > 10_000:
+    if len(_OPERATOR.findall(_NUMBER.sub("0", bare))) > 2 * limits.FILTER_OPERATORS:
         raise QueryError(f"it has more than {limits.FILTER_OPERATORS} operators")
+    if bare.count("-") > _SIGNS:  # any of which may be a subtraction
+        raise QueryError("it is too long; send it as CQL2 JSON")
     depth = effort = 0
     for character in bare:
         depth = max(0, depth + (character in "([") - (character in ")]"))

@@ -127,11 +127,11 @@ class _Walk:
         return _TEMPORAL[op].format(a=a, b=b, c=c, d=d)
 
     def _period(self, node: Any) -> tuple[str, str]:
-        if _property(node) == "datetime":
-            return "begins", "ends"
         ends = node["interval"] if isinstance(node, dict) and "interval" in node else [node, node]
         if not isinstance(ends, list) or len(ends) != 2:
             raise QueryError(f"an interval has two ends, not {shown(ends)}")
+        if list(map(_property, ends)) == ["start_datetime", "end_datetime"]:
+            return "begins", "ends"  # which an Item with only a datetime has too
         first, last = self._end(ends[0], is_last=False), self._end(ends[1], is_last=True)
         if isinstance(first, int) and isinstance(last, int) and first > last:
             raise QueryError(f"the interval {shown(ends)} starts after it ends")

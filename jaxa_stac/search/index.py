@@ -7,7 +7,6 @@ import sqlite3
 import tempfile
 import threading
 import time
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
@@ -16,8 +15,9 @@ from typing import TypeVar
 from filelock import FileLock
 
 from jaxa_stac.catalog.cache import cache_folder
-from jaxa_stac.catalog.read import CatalogError, root_file
+from jaxa_stac.catalog.read import root_file
 from jaxa_stac.delivery.walk import PathLike
+from jaxa_stac.errors import UsageError
 from jaxa_stac.search import tables, times
 from jaxa_stac.search.refresh import Progress, refresh, stamp
 from jaxa_stac.search.snapshot import Snapshot, Summary
@@ -25,6 +25,7 @@ from jaxa_stac.search.snapshot import Snapshot, Summary
 T = TypeVar("T")
 _LOG = logging.getLogger(__name__)
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+_WRITING = "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL; PRAGMA synchronous = 1; PRAGMA cache_size = -65536;"
 _LEAST_PAUSE_SECONDS = 2.0
 _PAUSE_PER_SWEEP_SECOND = 50
 
@@ -50,7 +51,7 @@ class Index:
         inode = self._inode()
         try:
             return self._read(use)
-        except (sqlite3.DatabaseError, zlib.error) as error:
+        except (sqlite3.DatabaseError, tables.DamagedDocument) as error:
             if not _is_damage(error):
                 raise
         with self._lock:
@@ -101,7 +102,7 @@ class Index:
             try:
                 self.refresh()
                 self._last_fault = ""
-            except (CatalogError, OSError) as error:
+            except (UsageError, OSError) as error:
                 self._seen = root_stamp, self._inode()
                 if self._last_fault != str(error):
                     _LOG.warning("Still serving the catalog as it was: %s", error)
@@ -113,13 +114,12 @@ class Index:
                 Path(f"{self._path}{suffix}").unlink(missing_ok=True)
         try:
             with closing(sqlite3.connect(self._path, timeout=60, isolation_level=None)) as db:
-                db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -65536;")
-                db.executescript(tables.SCHEMA)
+                db.executescript(_WRITING + tables.SCHEMA)
                 refresh(db, self._root, progress)
                 if db.total_changes:
                     db.execute("PRAGMA busy_timeout = 0")
                     db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-        except (sqlite3.DatabaseError, zlib.error) as error:
+        except (sqlite3.DatabaseError, tables.DamagedDocument) as error:
             if discard or not _is_damage(error):
                 raise
             self._write(progress, discard=True)
@@ -133,6 +133,7 @@ class Index:
             db = sqlite3.connect(self._path, timeout=60, isolation_level=None, check_same_thread=False)
             db.execute("PRAGMA query_only = ON")
             db.create_function("instant", 1, times.instant_or_midnight, deterministic=True)
+            db.create_function("as_text", 1, tables.as_text, deterministic=True)
         try:
             db.execute("BEGIN")
             if not (state := db.execute("SELECT generation FROM state").fetchone()):
@@ -181,4 +182,4 @@ def _writable_cache() -> Path | None:
 
 
 def _is_damage(error: Exception) -> bool:
-    return isinstance(error, zlib.error) or getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGE
+    return isinstance(error, tables.DamagedDocument) or getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGE

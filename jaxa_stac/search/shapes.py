@@ -12,6 +12,8 @@ from shapely.geometry.base import BaseGeometry
 from jaxa_stac.search.limits import QueryError, shown
 
 Box = tuple[float, float, float, float]
+# WGS 84, and JGD2000 and JGD2011, which are within a few metres of it.
+_IN_DEGREES = ("CRS84", ":4326", ":4612", ":6668")
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,7 @@ def geometry_text(geojson: str | bytes) -> str:
     """For the command line: the geometry in GeoJSON as a GIS saves it, which may be a Feature or several."""
     try:
         document = json.loads(geojson)
+        crs = str(document["crs"]["properties"]["name"]) if document.get("crs") else "CRS84"
         if document["type"] == "FeatureCollection":
             parts = [feature["geometry"] for feature in document["features"]]
             geometry = parts[0] if len(parts) == 1 else {"type": "GeometryCollection", "geometries": parts}
@@ -69,6 +72,8 @@ def geometry_text(geojson: str | bytes) -> str:
         raise QueryError(f"intersects: it is not JSON in UTF-8 or UTF-16: {error}") from error
     except (KeyError, TypeError) as error:
         raise QueryError("intersects: it is not GeoJSON") from error
+    if not crs.endswith(_IN_DEGREES):
+        raise QueryError(f"intersects: it is in {shown(crs)}; save it in WGS 84")
     if geometry is None:
         raise QueryError("intersects: its Feature has no geometry")
     return json.dumps(geometry)

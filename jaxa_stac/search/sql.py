@@ -3,11 +3,13 @@
 import re
 from collections.abc import Callable, Mapping
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 import orjson
 import shapely
 
+from jaxa_stac.search import tables
 from jaxa_stac.search.limits import QueryError, shown
 from jaxa_stac.search.shapes import Area, Box
 
@@ -20,6 +22,8 @@ _COLUMNS = {
     "end_datetime": ("end_datetime", "timestamp"),
 }
 _JSON_TYPES = {"string": "'text'", "number": "'integer', 'real'", "boolean": "'true', 'false'", "array": "'array'"}
+_DOCUMENT = "(SELECT as_text(document) FROM item_documents WHERE item_documents.key = items.key)"
+_SHELVES_PROBED = 16
 _UNADDRESSABLE = re.compile(r'["\\\x00-\x1f\ud800-\udfff]')
 
 
@@ -64,21 +68,25 @@ class Statement:
         name = name.removeprefix("properties.")
         if name in _COLUMNS and kind in (None, _COLUMNS[name][1]):
             return _COLUMNS[name][0]
-        path = self._path(name)
-        extracted = f"json_extract(properties, {path})"
+        place = self._place(name)
+        extracted = f"json_extract({place})"
         if kind is None:
             return extracted
         if kind == "timestamp":
             return f"instant({extracted})"
-        return f"CASE WHEN json_type(properties, {path}) IN ({_JSON_TYPES[kind]}) THEN {extracted} END"
+        return f"CASE WHEN json_type({place}) IN ({_JSON_TYPES[kind]}) THEN {extracted} END"
 
-    def _path(self, name: str) -> str:
+    def _place(self, name: str) -> str:
+        """The JSON that holds a property, and its path there."""
         if not name or _UNADDRESSABLE.search(name):
             raise QueryError(f"{shown(name)} cannot be the name of a property")
         keys = [name] if name in self._kinds else name.split(".")
         if keys[0] not in self._kinds and name not in self.unknown_names:
             self.unknown_names.append(name)
-        return self.bind("$" + "".join(f'."{key}"' for key in keys))
+        path = "".join(f'."{key}"' for key in keys)
+        if len(keys) <= tables.SHALLOW_KEYS:
+            return f"properties, {self.bind(f'${path}')}"
+        return f"{_DOCUMENT}, {self.bind(f'$.properties{path}')}"
 
     def intersects(self, area: Area) -> str:
         """Boxes decide nearly every Item, and the shapes themselves the rest."""
@@ -100,14 +108,14 @@ class Statement:
         self.shape_tests.append(lru_cache(maxsize=64)(lambda wkb: bool(test(shapely.from_wkb(wkb)))))
         return f"shape_test({len(self.shape_tests) - 1}, shape)"
 
-    def near(self, boxes: tuple[Box, ...], days: tuple[float, float], shelves: tuple[int, int]) -> str:
+    def near(self, boxes: tuple[Box, ...], days: tuple[float, float], shelves: set[int]) -> str:
         """The keys of the Items that may match, from the R*Tree. Its 32-bit values are rounded outwards."""
-        rest = " AND ".join(
-            f"max_{axis} >= {self.bind(low)} AND min_{axis} <= {self.bind(high)}"
-            for axis, (low, high) in (("day", days), ("shelf", shelves))
-        )
-        places = [
-            f"min_x <= {e} AND max_x >= {w} AND min_y <= {n} AND max_y >= {s} AND "
-            for w, s, e, n in (map(self.bind, box) for box in boxes)
-        ]
-        return " UNION ".join(f"SELECT key FROM extents WHERE {place}{rest}" for place in places or [""])
+
+        def overlaps(axis: str, low: float, high: float) -> str:
+            return f" AND max_{axis} >= {self.bind(low)} AND min_{axis} <= {self.bind(high)}"
+
+        period = overlaps("day", *days)
+        places = [overlaps("x", west, east) + overlaps("y", south, north) for west, south, east, north in boxes]
+        owners = [overlaps("shelf", each, each) for each in sorted(shelves)] if len(shelves) <= _SHELVES_PROBED else []
+        probes = product(places or [""], owners or [""])
+        return " UNION ".join(f"SELECT key FROM extents WHERE 1{period}{place}{owner}" for place, owner in probes)

@@ -7,6 +7,7 @@ from typing import Any
 
 import orjson
 import shapely
+from isal import isal_zlib
 
 from jaxa_stac.catalog.instants import item_times
 from jaxa_stac.search import times
@@ -38,6 +39,9 @@ CREATE VIRTUAL TABLE IF NOT EXISTS extents USING rtree (
     key, min_x, max_x, min_y, max_y, min_day, max_day, min_shelf, max_shelf
 );
 """
+SHALLOW_KEYS = 2
+"""A path of more keys than this is in `item_documents` only."""
+DamagedDocument = isal_zlib.error
 _BY_KEY = ("items", "item_files", "item_properties", "item_documents", "extents")
 _NOWHERE = (1000.0,) * 4
 # An R*Tree sorts boxes by their volume, so none may be flat.
@@ -50,12 +54,16 @@ def shelf(collection: str) -> int:
 
 
 def unpack(blob: bytes) -> dict[str, Any]:
-    document: dict[str, Any] = orjson.loads(zlib.decompress(blob))
+    document: dict[str, Any] = orjson.loads(isal_zlib.decompress(blob))
     return document
 
 
+def as_text(blob: bytes) -> str:
+    return isal_zlib.decompress(blob).decode()
+
+
 def pack(document: dict[str, Any]) -> bytes:
-    return zlib.compress(dumps(document), 1)
+    return isal_zlib.compress(dumps(document), 1)
 
 
 def dumps(value: Any) -> bytes:
@@ -72,7 +80,7 @@ def insert_item(db: sqlite3.Connection, item: dict[str, Any], path: bytes, stamp
     row = (item["collection"], item["id"], *when, *(bounds or (None,) * 4), box, wkb)
     key = db.execute("INSERT INTO items VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", row).lastrowid
     db.execute("INSERT INTO item_files VALUES (?, ?, ?)", (key, path, stamp))
-    db.execute("INSERT INTO item_properties VALUES (?, ?)", (key, dumps(item["properties"]).decode()))
+    db.execute("INSERT INTO item_properties VALUES (?, ?)", (key, dumps(_shallow(item["properties"])).decode()))
     db.execute("INSERT INTO item_documents VALUES (?, ?)", (key, pack(item)))
     west, south, east, north = bounds or _NOWHERE
     place = shelf(item["collection"])
@@ -86,6 +94,16 @@ def delete_item(db: sqlite3.Connection, key: int) -> dict[str, Any]:
     for table in _BY_KEY:
         db.execute(f"DELETE FROM {table} WHERE key = ?", (key,))
     return item
+
+
+def _shallow(properties: dict[str, Any]) -> dict[str, Any]:
+    """Objects inside objects, such as a datacube's variables, are most of the bytes that a filter would parse."""
+    return {
+        name: {key: {} if type(inner) is dict else inner for key, inner in value.items()}
+        if type(value) is dict
+        else value
+        for name, value in properties.items()
+    }
 
 
 @lru_cache(maxsize=16)

@@ -17,6 +17,7 @@ COMPARE = {
 }
 FIRST, LAST = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
 TIMES = ("datetime", "start_datetime", "end_datetime", "created")
+SPAN = {"interval": [{"property": "start_datetime"}, {"property": "end_datetime"}]}
 RELATIONS = {
     "t_before": lambda one, two: one[1] < two[0],
     "t_meets": lambda one, two: one[1] == two[0],
@@ -85,7 +86,7 @@ def _span(item):
 
 
 def _period(item, node):
-    if node == {"property": "datetime"}:
+    if node == SPAN:
         return _span(item)
     if "property" in node:
         return (value, value) if (value := _value(item, node["property"])) else None

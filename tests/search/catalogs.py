@@ -76,7 +76,7 @@ def _varied_item(chance, number):
         "flag": chance.random() < 0.5,
         "created": when(chance.choice(INSTANTS)),
         "tags": chance.sample(TAGS, chance.randrange(4)),
-        "nested": {"rms": chance.choice(NUMBERS)},
+        "nested": {"rms": chance.choice(NUMBERS), "deep": {"er": chance.choice(NUMBERS)}},
         "mixed": chance.choice([*NUMBERS, *WORDS, None]),
     }
     properties = times | {name: value for name, value in optional.items() if chance.random() < 0.75}

@@ -68,7 +68,8 @@ def searches(items):
         yield {"intersects": {"type": "Point", "coordinates": [east, north]}}
         yield {"intersects": each["geometry"], "collections": [each["collection"]]}
         yield {"ids": [each["id"]]}
-        yield {"filter": f"T_INTERSECTS(datetime, INTERVAL('{start}', '{end}'))"}
+        for subject in ("datetime", "INTERVAL(start_datetime, end_datetime)"):
+            yield {"filter": f"T_INTERSECTS({subject}, INTERVAL('{start}', '{end}'))"}
         yield {"filter": f"S_WITHIN(geometry, {shape(each['geometry']).wkt}) OR id LIKE '{each['id'][:4]}%'"}
         values |= {(name, value) for name, value in properties.items() if type(value) in (str, int, float)}
     for name, value in dict(sorted(values, key=str)).items():

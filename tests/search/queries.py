@@ -8,7 +8,7 @@ from tests.search.catalogs import INSTANTS, LATITUDES, LONGITUDES, NUMBERS, WORD
 SPATIAL = ("intersects", "disjoint", "within", "contains", "equals", "touches", "overlaps", "crosses")
 PATTERNS = ("a%", "A%", "%b", "a_b", r"a\_b", r"a\%b", "a*b", "a[b]", "__", "%", "", "%'%")
 SORTABLE = ("datetime", "properties.datetime", "end_datetime", "created", "id", "collection")
-SORTABLE += ("x:number", "properties.word", "flag", "nested.rms", "mixed", "absent")
+SORTABLE += ("x:number", "properties.word", "flag", "nested.rms", "nested.deep.er", "mixed", "absent")
 
 
 def query(chance):
@@ -52,7 +52,7 @@ def leaf(chance):
     days = sorted(each.date().isoformat() for each in chance.choices(INSTANTS, k=2))
     name, values = pick(
         [
-            (pick(["x:number", "nested.rms", "mixed", "absent"]), NUMBERS),
+            (pick(["x:number", "nested.rms", "nested.deep.er", "mixed", "absent"]), NUMBERS),
             (pick(["word", "mixed", "properties.word"]), WORDS),
             ("id", ("item-1", "item-10", "item-2")),
             ("flag", (True, False)),
@@ -64,7 +64,7 @@ def leaf(chance):
     periods = [[first, last], [first, ".."], ["..", last], days]
     period = pick([*({"interval": ends} for ends in periods), {"timestamp": first}, {"date": days[0]}])
     places = chance.sample([{"property": "geometry"}, area], 2)
-    spans = chance.sample([{"property": pick(["datetime", "datetime", "created", "end_datetime"])}, period], 2)
+    spans = chance.sample([pick([brute_force.SPAN, {"property": pick(brute_force.TIMES)}]), period], 2)
     return pick(
         [
             *[_node(pick(list(brute_force.COMPARE)), subject, pick(values))] * 2,

@@ -137,6 +137,7 @@ def test_a_bad_post_names_its_cause(api, http, body, cause):
         {"op": "a_equals", "args": [{"property": "tags"}, ["HH"]]},
         {"op": "between", "args": [{"property": "created"}, {"date": "2020-01-01"}, {"date": "2022-01-01"}]},
         {"op": "s_disjoint", "args": [{"property": "geometry"}, {"bbox": [170, 0, -170, 1]}]},
+        {"op": "a_equals", "args": [{"property": "a.b.c"}, {"property": "a.b.d"}]},
     ],
 )
 def test_a_filter_at_the_limits_is_answered(api, http, leaf):

@@ -96,6 +96,7 @@ def test_a_misspelt_name_gets_a_note(run):
         (["search", "--filter", ""], "--filter is empty"),
         (["search", "--intersects", "absent.json"], "absent.json is neither GeoJSON nor a file"),
         (["search", "--intersects", "{}"], "it is not GeoJSON"),
+        (["search", "--intersects", json.dumps(SQUARE | {"crs": {"properties": {"name": "EPSG:6677"}}})], "in WGS 84"),
         (["serve", "--base-url", "example.org"], "--base-url takes a URL"),
         (["serve", "--cors-origin", "https://example.org/page"], "--cors-origin takes an origin"),
     ],
