@@ -61,6 +61,8 @@ class Table:
         """How the file differs from plain ASCII with one line feed after each row, in the order found."""
         self.bad_separators = Lines()
         self.bad_numbers = Lines()
+        self.skipped_rows = 0
+        """Those that cannot be read. A row that only lacks the blanks after its commas can."""
         self._stream, self._width = stream, len(patterns)
         self._exact = " *" + ", +".join(patterns)
         self._readable = "[ \t]*" + "[ \t]*,[ \t]*".join(patterns) + "[ \t]*"
@@ -103,6 +105,7 @@ class Table:
         readable, blank = _matches(lines, f"{self._readable}\n"), _matches(lines, "[ \t]*\n")
         separated = _matches(lines, f"{self._exact}[ \t]*\n")
         whole = _matches(lines, ",".join(["[^,]*"] * self._width))
+        self.skipped_rows += int(np.count_nonzero(~(readable | blank)))
         self._note(blank.any(), "it has blank lines")
         self._note((separated & ~_matches(lines, f"{self._exact}\n")).any(), "lines end in blanks")
         faults = (

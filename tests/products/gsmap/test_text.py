@@ -91,3 +91,10 @@ def test_a_rate_that_is_not_the_hdf5_files_has_its_line_and_place(tmp_path):
     finding = only_finding(tmp_path)
     assert finding.location == "HourlyPrecipRate on line 12 (lat 0.15, lon -179.95)"
     assert (finding.expected, finding.found) == ("0.00", "0.02")
+
+
+@pytest.mark.parametrize(("field", "status"), [(b",1.25", "passed"), (b", 1.2", "incomplete"), (b"", "incomplete")])
+def test_a_waiver_does_not_pass_a_row_that_was_not_read(field, status, tmp_path):
+    (config := tmp_path / "config.toml").write_text('[[waiver]]\nrule = "gsmap.text.*"\nreason = "Known"\n')
+    path = text(tmp_path, HEADER + ROWS.replace(b",     1.25", field))
+    assert jaxa_stac.validate(path, config=config).status == status

@@ -20,7 +20,7 @@ def files_can_be_read(granule: Granule) -> Iterator[Mismatch]:
     """Each file is whole, and is the HDF5 or the text that its name says."""
     for role, cause in granule.damage.items():
         name, clause = granule.files[role].name, granule.kind.clause(STRUCTURE) if role == HDF5 else TEXT_STRUCTURE
-        yield Mismatch(name, message=f"{name} {cause}.", clause=clause)
+        yield Mismatch(name, message=f"{name} {cause}.", clause=clause, unread=True)
 
 
 @rules.rule("gsmap.files.self-contained", ERROR, *clauses(STRUCTURE), needs=(HDF5,))
@@ -29,7 +29,13 @@ def nothing_is_elsewhere(granule: Granule) -> Iterator[Mismatch]:
     for path, how in granule.hdf5.outside.items():
         message = f"{path} is {how}, which was refused and not followed."
         yield Mismatch(
-            granule.hdf5_name, path, "data in this file", how, message, clause=granule.kind.clause(STRUCTURE)
+            granule.hdf5_name,
+            path,
+            "data in this file",
+            how,
+            message,
+            clause=granule.kind.clause(STRUCTURE),
+            unread=True,
         )
 
 

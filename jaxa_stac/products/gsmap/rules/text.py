@@ -1,6 +1,7 @@
 """The hourly text form."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,13 +44,16 @@ def bytes_are_original(granule: Granule) -> Iterator[Mismatch]:
 @rules.rule("gsmap.text.separators", ERROR, ROWS, needs=CELLS)
 def rows_have_four_fields(granule: Granule) -> Iterator[Mismatch]:
     """A row has four fields, with a comma and one or more blanks between them."""
-    yield from _at(granule, _table(granule).bad_separators, "four fields, with a comma and blanks between them")
+    table = _table(granule)
+    for mismatch in _at(granule, table.bad_separators, "four fields, with a comma and blanks between them"):
+        yield replace(mismatch, unread=table.skipped_rows > table.bad_numbers.count)
 
 
 @rules.rule("gsmap.text.numbers", ERROR, ROWS, needs=CELLS)
 def numbers_have_two_decimals(granule: Granule) -> Iterator[Mismatch]:
     """Each field is a plain number with two decimals."""
-    yield from _at(granule, _table(granule).bad_numbers, "(-)NN.NN, (-)NNN.NN, (-)NNNN.NN, (-)NNNN.NN")
+    for mismatch in _at(granule, _table(granule).bad_numbers, "(-)NN.NN, (-)NNN.NN, (-)NNNN.NN, (-)NNNN.NN"):
+        yield replace(mismatch, unread=True)
 
 
 @rules.rule("gsmap.text.grid", ERROR, STRUCTURE, ROWS, needs=CELLS)
