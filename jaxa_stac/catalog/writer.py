@@ -77,6 +77,7 @@ class CatalogWriter:
         self._drafts = Drafts(self._work / "drafts")
         # A name of its own, so that the workers of a killed build cannot write into this one's.
         self.staging = unique_path(self._work)
+        self._linked: set[Address] = set()
         self._schema_urls: dict[str, str] = {}
         self._commit_due = time.monotonic() + _COMMIT_SECONDS
 
@@ -107,6 +108,14 @@ class CatalogWriter:
         self._unsettled.discard(address)
         if time.monotonic() > self._commit_due:
             self.commit()
+
+    def ensure_linked(self, address: Address) -> None:
+        """For an Item that needed no writing: restore any Collection or sub-catalog above it that has been deleted."""
+        if address not in self._journal.changes and address[:-1] not in self._linked:
+            self._linked.add(address[:-1])
+            above = (address[:end] for end in range(1, len(address)))
+            if not all(self.folder.joinpath(*each, layout.index_file(each)).is_file() for each in above):
+                self._journal.note(Change.PUT, address)
 
     def remove(self, addresses: Iterable[Address]) -> None:
         self._journal.note(Change.REMOVE, *addresses)

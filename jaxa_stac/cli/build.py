@@ -68,6 +68,8 @@ def build(
     for reason, names in by_reason.items():
         for name in names if len(names) <= _MOST_NAMED else [f"{len(names):,} products"]:
             reporting.note(f"No Item for {name}: {reason}")
+    if base_url and assets == "link" and not asset_url and not all("://" in path for path in paths):
+        reporting.note("The assets are linked at paths of this machine. To serve them, give --asset-url or --assets.")
     unchanged = f" ({result.unchanged} of the products unchanged)" * bool(result.unchanged)
     reporting.note(f"Published {result.published} Item{'s' * (result.published != 1)}{unchanged}: {result.catalog}")
     raise typer.Exit(result.report.exit_code)

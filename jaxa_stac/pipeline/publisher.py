@@ -69,6 +69,7 @@ class Publisher:
                 self.left_out.append((outcome.report, outcome.reason))
             else:
                 self.claims.add(outcome.address, outcome.checksums if claim else (), outcome.report.path)
+                self._writer.ensure_linked(outcome.address)
 
     def _noting_earlier_item(self, key: str, outcome: Outcome) -> Outcome:
         address = outcome.reason and self._memory.earlier_address(key, outcome.report)

@@ -50,12 +50,14 @@ def extension_url(name: str, version: str = "v1.0.0") -> str:
     return file_url(FOLDER / name / version / "schema.json")
 
 
+@lru_cache(maxsize=256)
 def carried_name(url: str) -> str | None:
     """For a URL in the form that a catalog of ours gives its schemas, the path under its `schemas` folder."""
     match = _OURS.fullmatch(url)
     return match[1] if match else None
 
 
+@lru_cache(maxsize=256)
 def own_schema(url: str) -> str | None:
     """The path under `FOLDER` of the schema that this URL names, whichever catalog's copy it is."""
     name = carried_name(url)

@@ -97,6 +97,14 @@ def test_a_product_is_read_again_after(change, tmp_path, catalog, reads, monkeyp
     assert (len(reads), tree(catalog)) == (2, expected)
 
 
+@pytest.mark.parametrize("name", [COLLECTION, "gsmap-hourly/2024/07/catalog.json"])
+def test_a_deleted_index_is_made_again_without_reading_anything(name, tmp_path, catalog):
+    build(granule(tmp_path / "in"), catalog)
+    expected = tree(catalog)
+    (catalog / name).unlink()
+    assert (build(tmp_path / "in", catalog).unchanged, tree(catalog)) == (1, expected)
+
+
 @pytest.mark.parametrize("damage", ["not a database", "not a folder"])
 def test_a_cache_that_does_not_work_costs_only_time(damage, tmp_path, catalog, monkeypatch, caplog):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
@@ -266,6 +274,13 @@ def test_removal_equals_never_having_published(tmp_path, catalog):
     assert not (catalog / "gsmap-hourly/2023").exists()
     jaxa_stac.remove(catalog / "catalog.json", [hour_id(hour) for hour in HOURS[1::2]])
     assert (items(catalog), all(path.exists() for path in paths)) == ({}, True)
+    assert_sound(catalog)
+
+
+def test_deleting_its_folder_withdraws_a_collection(tmp_path, catalog):
+    build(granule(tmp_path / "in"), catalog)
+    shutil.rmtree(catalog / "gsmap-hourly")
+    build([], catalog)
     assert_sound(catalog)
 
 

@@ -103,13 +103,13 @@ def read_geometry(value: Any, pointer: str = "/geometry") -> Geometry:
 
 def require_valid(geometry: Geometry) -> None:
     """No ring crosses itself or another, and holes lie inside their shells."""
-    polygons: list[list[shapely.LinearRing]] = []
+    polygons: list[list[Any]] = []
     for ring in geometry.rings:
         if not ring.is_hole:
             polygons.append([])
-        polygons[-1].append(shapely.LinearRing([each[:2] for each in ring.positions]))
-    shapes = [shapely.Polygon(shell, holes) for shell, *holes in polygons]
-    if shapes and not shapely.is_valid(whole := shapes[0] if len(shapes) == 1 else shapely.MultiPolygon(shapes)):
+        polygons[-1].append(shapely.linearrings([each[:2] for each in ring.positions]))
+    shapes = [shapely.polygons(shell, holes or None) for shell, *holes in polygons]
+    if shapes and not shapely.is_valid(whole := shapes[0] if len(shapes) == 1 else shapely.multipolygons(shapes)):
         raise MalformedError("/geometry", f"The polygon is not valid: {shapely.is_valid_reason(whole)}.")
 
 
