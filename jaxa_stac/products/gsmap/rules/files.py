@@ -20,7 +20,7 @@ def files_can_be_read(granule: Granule) -> Iterator[Mismatch]:
     """Each file is whole, and is the HDF5 or the text that its name says."""
     for role, cause in granule.damage.items():
         name, clause = granule.files[role].name, granule.kind.clause(STRUCTURE) if role == HDF5 else TEXT_STRUCTURE
-        yield Mismatch(name, message=f"{name} {cause}.", clause=clause, unread=True)
+        yield Mismatch(name, message=f"{name} {cause}.", clause=clause)
 
 
 @rules.rule("gsmap.files.self-contained", ERROR, *clauses(STRUCTURE), needs=(HDF5,))
