@@ -115,6 +115,7 @@ class File:
         data = self.read_bytes()
         if cause := sniff.impostor(data[: sniff.HEAD_BYTES]):
             raise FormatError(cause)
+        current_scratch().limits.enforce("text_lines", max(map(data.count, b"\n\r")), self.name)
         return text.decode(data)
 
     def sha256(self) -> str:
@@ -154,9 +155,12 @@ class File:
         else:
             scratch.budgets[self] = Budget(scratch.limits, self.name)
         list_members = zips.list_zip if self._is_zip() else tars.list_tar
-        buffer_bytes = 1 << 13 if self.has_index() else self._largest_read()
         with ExitStack() as cleanup:
-            stream = streams.as_stream(self._read_at(cleanup), self.size, buffer_bytes=buffer_bytes)
+            if path := self._on_disk():
+                stream: BinaryIO = cleanup.enter_context(path.open("rb"))
+            else:
+                buffer_bytes = streams.BUFFER_BYTES if self.has_index() else self._largest_read()
+                stream = streams.as_stream(self._read_at(cleanup), self.size, buffer_bytes=buffer_bytes)
             try:
                 members = list_members(stream, scratch.budgets[outermost])
             except FormatError as error:

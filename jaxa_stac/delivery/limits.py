@@ -9,6 +9,7 @@ _AMOUNTS = {
     "members": "it holds at least {:,} members",
     "nesting": "it has archives at least {:,} deep",
     "text_bytes": "it has {:,} bytes of text",
+    "text_lines": "it has {:,} lines",
     "pixels": "it declares {:,} pixels",
 }
 
@@ -18,7 +19,8 @@ class Limits:
     unpacked_bytes: int = 64 << 30
     members: int = 500_000
     nesting: int = 4
-    text_bytes: int = 64 << 20
+    text_bytes: int = 32 << 20
+    text_lines: int = 100_000
     pixels: int = 4_000_000_000
     timeout_seconds: int = 30
     """How long a server may stay silent."""

@@ -8,6 +8,7 @@ from typing import Any, BinaryIO
 ReadAt = Callable[[int, int], bytes]
 """From an offset and a length to those bytes. Fewer come only at the end."""
 
+BUFFER_BYTES = 1 << 13
 CHUNK_BYTES = 1 << 18
 LARGEST_READ = 8 << 20
 _FIRST_READ = 1 << 14
@@ -100,5 +101,5 @@ class _Raw(io.RawIOBase):
         super().close()
 
 
-def as_stream(read: ReadAt, size: int, cleanup: ExitStack | None = None, buffer_bytes: int = 1 << 13) -> BinaryIO:
+def as_stream(read: ReadAt, size: int, cleanup: ExitStack | None = None, buffer_bytes: int = BUFFER_BYTES) -> BinaryIO:
     return io.BufferedReader(_Raw(read, size, cleanup or ExitStack()), buffer_bytes)

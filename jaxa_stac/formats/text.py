@@ -60,4 +60,4 @@ def decode(data: bytes) -> Text:
         if control := _CONTROL.search(content):
             raise FormatError(f"is not text: character {control.start() + 1} is {control[0]!r}")
         return Text(content, encoding, has_bom=mark_length > 0)
-    raise FormatError(f"is not {' or '.join(encodings).upper()} text: byte {position} cannot be decoded")
+    raise FormatError(f"is not {' or '.join(map(str.upper, encodings))} text: byte {position} cannot be decoded")

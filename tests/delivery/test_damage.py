@@ -1,12 +1,14 @@
 """Cut and corrupt generated products of every family. There is always a report, and a cut raster never passes."""
 
+import zipfile
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from jaxa_stac.delivery.hrefs import file_at
 from jaxa_stac.delivery.scratch import scratch
-from tests.delivery.specimens import check, contents, files_in, rewrite
+from tests.delivery.specimens import check, contents, files_in, packed, rewrite
 
 BINARY = (".tif", ".h5", ".dat", ".shp", ".shx", ".dbf")
 EDGE_BYTES = 1500
@@ -103,3 +105,14 @@ def test_a_corrupt_archive_passes_only_if_its_content_is_unharmed(suffix, scene,
                 assert sorted(member.read_bytes() for member in members) == sorted(contents(scene.folder).values())
 
     run()
+
+
+def test_no_file_of_a_product_escapes_its_zips_checksum(specimen, tmp_path):
+    files = contents(specimen.folder)
+    whole = packed(files, method=zipfile.ZIP_STORED)
+    for name in files:
+        at = whole.index(b"PK\1\2", whole.index(name.encode()))
+        crc = whole.index(name.encode(), at) - 30
+        (tmp_path / "a.zip").write_bytes(whole[:crc] + bytes([whole[crc] ^ 1]) + whole[crc + 1 :])
+        messages = [finding.message for finding in check(tmp_path).all_findings() if finding.severity == "error"]
+        assert [message for message in messages if "CRC-32 is wrong" in message], name

@@ -75,6 +75,7 @@ BY_DEFAULT = {
     "aw3d30 text": ("ALPSMLC30_N085E010_QAI.txt", GIB, "limit text_bytes ="),
     "alos text": ("summary-ALPSRP125810715-H1.5GUA.txt", GIB, "limit text_bytes ="),
     "morittai text": ("a.pdsprj", GIB, "limit text_bytes ="),
+    "lines": ("ALPSMLC30_N085E010_LST.txt", lambda: b"a\n" * 10 * MIB, "limit text_lines = 100,000"),
     "aw3d30 pixels": (DSM, lambda: tiff_of(100_000), "limit pixels = 4,000,000,000"),
     "alos pixels": ("IMG-HH-ALPSRP125810715-H1.5GUA.tif", lambda: tiff_of(100_000), "limit pixels ="),
     "tile pixels": (DSM, lambda: tiff_of(16, tile=100_000), "limit pixels ="),
@@ -153,6 +154,7 @@ def test_each_limit_can_be_raised_to_just_what_is_needed(scene, tmp_path):
         "unpacked_bytes": len(inner) + sum(map(len, files.values())),
         "nesting": 2,
         "text_bytes": (scene.folder / "summary.txt").stat().st_size,
+        "text_lines": (scene.folder / "summary.txt").read_bytes().count(b"\n"),
         "pixels": 64 * 56,
     }
 

@@ -183,7 +183,7 @@ def test_resaved_text_is_the_same_delivery(resave, specimen, tmp_path):
 @pytest.mark.parametrize("cause", IMPOSTORS)
 def test_any_file_that_is_no_data_is_an_error_that_says_so(cause, specimen, tmp_path):
     for path in files_in(specimen.copy_to(tmp_path)):
-        if path.suffix != ".cpg":  # an optional hint, which GIS programs ignore if they cannot read it
+        if path.suffix != ".cpg":  # an optional hint, which gets a warning at most
             data = path.read_bytes()
             rewrite(path, IMPOSTORS[cause])
             report = check(tmp_path, quick=True)

@@ -144,10 +144,12 @@ def _read_polygons(reader: _Reader) -> None:
     encoding = ("dbf" in content and polygons.species_encoding(content["dbf"])) or ""
     no_field = None if encoding else "the table has no field 樹種"
     reader.part("dbf.records", "dbf", lambda file: polygons.unlisted_species(file, encoding), no_field, quick)
-    # The specification asks for neither of these, so their damage is no error.
+    for role in [] if quick else [role for role in files if role not in _FILE_TITLES]:
+        reader.part(f"{role}.bytes", role, File.local_path)  # which checks a zip's CRC
+    # The specification asks for neither of these, so their content is no error.
     if "prj" in files:
         content["prj"] = _zone_of_prj(files["prj"])
-    if "cpg" in files and files["cpg"].size:
+    if "cpg" in files and files["cpg"].size and "cpg" not in reader.damage:
         content["cpg"] = _code_page(files["cpg"])
 
 

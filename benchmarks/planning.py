@@ -1,0 +1,46 @@
+"""Finding the products of a whole archive, which one process does before any worker starts."""
+
+import functools
+import os
+import zipfile
+from collections.abc import Iterator
+from itertools import islice, product
+from pathlib import Path
+
+from benchmarks.harness import Case, Row, benchmark, compare
+
+TILES = 24_000
+_PARTS = ("DSM.tif", "MSK.tif", "STK.tif", "HDR.txt", "QAI.txt", "LST.txt")
+
+
+@benchmark("Finding 24,000 AW3D30 tiles")
+def tiles(folder: Path) -> Iterator[Row]:
+    """The files are empty, since finding reads only names and zip directories."""
+    from jaxa_stac.pipeline.find import plan
+    from jaxa_stac.pipeline.options import load_options
+
+    unpacked, zipped, options = folder / "unpacked", folder / "zipped", load_options()
+    zipped.mkdir()
+    for latitude, side, longitude in islice(product(range(80), "EW", range(1, 180)), TILES):
+        tile = f"N{latitude:03}{side}{longitude:03}"
+        (unpacked / tile).mkdir(parents=True)
+        with zipfile.ZipFile(zipped / f"{tile}.zip", "w") as archive:
+            for name in (f"{tile}/ALPSMLC30_{tile}_{part}" for part in _PARTS):
+                archive.writestr(name, b"")
+                (unpacked / name).touch()
+
+    def stat_all() -> None:
+        for parent, _, names in os.walk(unpacked):
+            for name in names:
+                Path(parent, name).stat()
+
+    def list_all() -> None:
+        for path in zipped.iterdir():
+            zipfile.ZipFile(path).close()
+
+    for name, root, baseline in (
+        ("unpacked", unpacked, Case("walking and `stat`", stat_all)),
+        ("zipped", zipped, Case("listing them with `zipfile`", list_all)),
+    ):
+        work = Case(f"Finding them {name}", functools.partial(plan, root, options))
+        yield compare(work, baseline, rounds=1, warm_up=False)
