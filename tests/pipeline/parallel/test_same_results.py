@@ -22,8 +22,11 @@ def test_one_worker_two_workers_and_dask_give_the_same_bytes(cluster, tmp_path, 
         return result.returncode, result.stdout, files
 
     code, _, files = one = outcome("--workers", 1)
-    assert outcome("--workers", 2) == one
-    assert outcome("--scheduler", cluster.address) == one
+    for where in (("--workers", 2), ("--scheduler", cluster.address)):
+        other = outcome(*where)
+        for name in files:
+            assert other[2][name].splitlines() == files[name].splitlines(), name
+        assert other == one
 
     assert code == 1
     kinds = {product["kind"] for product in json.loads(files["report.json"])["products"]}
