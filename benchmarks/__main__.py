@@ -27,6 +27,7 @@ def main() -> int:
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - {part for name in known for part in _names(name)}:
         parser.error(f"no benchmark is named {', '.join(sorted(unknown))}. The names: {', '.join(known)}")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or a command's start-up would be mostly compiling
     if arguments.cpu:
         os.environ[CPU_CLOCK] = "1"
 

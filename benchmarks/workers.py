@@ -29,4 +29,4 @@ def two_workers(folder: Path) -> Iterator[Row]:
         return Case(name, run, partial(shutil.rmtree, output, ignore_errors=True))
 
     two = case(f"`build` of {TILES} AW3D30 tiles, two workers", 2)
-    yield compare(two, case("one worker", 1), as_fast(1.7), rounds=3, warm_up=False)
+    yield compare(two, case("one worker", 1), as_fast(1.7), rounds=3)

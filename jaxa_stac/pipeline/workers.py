@@ -37,7 +37,7 @@ def run_tasks(
     if not tasks:
         return
     if execution.scheduler is not None:
-        crew, window = cluster(execution.scheduler), _QUEUED_ON_CLUSTER
+        crew, window = cluster(pickle.dumps((options, follow_up)), execution.scheduler), _QUEUED_ON_CLUSTER
     else:
         count = min(execution.workers or _default_workers(tasks, options), len(tasks))
         if (execution.workers or count) == 1 and not is_command():
@@ -46,9 +46,12 @@ def run_tasks(
                 progress(done, len(tasks))
                 yield task, examined
             return
-        crew, window = local_pool(count, fork=can_fork()), count * _QUEUED_PER_WORKER
+        crew, window = (
+            local_pool(pickle.dumps((options, follow_up)), count, fork=can_fork()),
+            count * _QUEUED_PER_WORKER,
+        )
     with crew as submit, closing(Backlog()) as backlog:
-        yield from _in_order(tasks, options, follow_up, submit, window, backlog, progress)
+        yield from _in_order(tasks, options, submit, window, backlog, progress)
 
 
 def _default_workers(tasks: Sequence[Task], options: Options) -> int:
@@ -66,14 +69,12 @@ def _seconds(task: Task, options: Options) -> float:
 def _in_order(
     tasks: Sequence[Task],
     options: Options,
-    follow_up: FollowUp[T] | None,
     submit: Submit,
     window: int,
     backlog: Backlog,
     progress: Progress,
 ) -> Iterator[tuple[Task, Examined[T]]]:
     """Keeps `window` tasks under way, however long the one whose turn it is takes."""
-    job = pickle.dumps((options, follow_up))
     finished: queue.SimpleQueue[tuple[int, Future[bytes]]] = queue.SimpleQueue()
 
     def note(number: int, future: Future[bytes]) -> None:
@@ -83,7 +84,7 @@ def _in_order(
     for turn, task in enumerate(tasks):
         while turn not in backlog:
             while sent < min(done + window, len(tasks)):
-                submit(job, pickle.dumps(tasks[sent])).add_done_callback(functools.partial(note, sent))
+                submit(pickle.dumps(tasks[sent])).add_done_callback(functools.partial(note, sent))
                 sent += 1
             number, future = finished.get()
             if is_lost_task(future.exception()):

@@ -13,8 +13,8 @@ _LENGTH_BYTES = 8
 class Request:
     """The answer is each `Step` as it begins, then the pickled `Examined` as bytes, or else a `Refusal`."""
 
-    job: bytes
-    """The pickled options and follow-up."""
+    job: bytes | None
+    """The pickled options and follow-up. They may be large, so only a worker's first request has them."""
     task: bytes
     fatal: dict[Step, str]
 

@@ -30,8 +30,7 @@ def serve(incoming: int, outgoing: int, folder: str) -> NoReturn:
     answers = os.fdopen(outgoing, "wb")
     threading.Thread(target=_listen, args=(os.fdopen(incoming, "rb"), requests, folder), daemon=True).start()
     try:
-        while True:
-            send(answers, _answer(requests.get(timeout=IDLE_SECONDS), answers))
+        _work(requests, answers)
     except (queue.Empty, OSError):
         _leave(folder)
 
@@ -51,14 +50,15 @@ def _leave(folder: str) -> NoReturn:
     os._exit(0)
 
 
-_load_job = functools.lru_cache(maxsize=1)(pickle.loads)
-
-
-def _answer(request: Request, answers: IO[bytes]) -> bytes | Refusal:
-    try:
-        options, follow_up = _load_job(request.job)
-        task = pickle.loads(request.task)
-    except Exception as error:
-        return Refusal(f"a worker cannot load its task: {error!r}")
-    watch = Watch(functools.partial(send, answers), request.fatal)
-    return pickle.dumps(examine(task, options, follow_up, watch))
+def _work(requests: queue.SimpleQueue[Request], answers: IO[bytes]) -> NoReturn:
+    while True:
+        request = requests.get(timeout=IDLE_SECONDS)
+        try:
+            if request.job:
+                options, follow_up = pickle.loads(request.job)
+            task = pickle.loads(request.task)
+        except Exception as error:
+            send(answers, Refusal(f"a worker cannot load its task: {error!r}"))
+        else:
+            watch = Watch(functools.partial(send, answers), request.fatal)
+            send(answers, pickle.dumps(examine(task, options, follow_up, watch)))

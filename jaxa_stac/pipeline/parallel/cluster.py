@@ -10,6 +10,7 @@ import uuid
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from importlib.metadata import version
 
 from jaxa_stac.errors import UsageError
@@ -24,12 +25,12 @@ _POOLS: dict[str, Pool] = {}
 
 
 @contextmanager
-def cluster(address: str) -> Iterator[Submit]:
+def cluster(job: bytes, address: str) -> Iterator[Submit]:
     """Leaving the block stops this run's tasks, and leaves the cluster running."""
     if not _ADDRESS.fullmatch(address):
         raise UsageError(f"a scheduler's address looks like tcp://HOST:8786, not {address!r}")
     try:
-        import distributed
+        distributed = import_module("distributed")  # by name, since it is only partly typed
     except ImportError as error:
         raise UsageError("a scheduler needs the extra `dask`: install jaxa-stac[dask]") from error
     try:
@@ -43,7 +44,10 @@ def cluster(address: str) -> Iterator[Submit]:
         if not client.nthreads():
             logger.warning("The cluster at %s has no workers yet. Waiting for one.", address)
         executor = client.get_executor(pure=False)
-        yield lambda job, task: executor.submit(examine_on_worker, run, ours, job, task)
+        shared_job = client.submit(
+            bytes, job, pure=False
+        )  # sent once, and unlike scattered data, not lost with a worker
+        yield lambda task: executor.submit(examine_on_worker, run, ours, shared_job, task)
     except (CancelledError, distributed.comm.CommClosedError) as error:
         raise OSError(f"lost the connection to the scheduler at {address}") from error
     finally:
@@ -62,8 +66,11 @@ def is_lost_task(error: BaseException | None) -> bool:
 def examine_on_worker(run: str, client_version: str, job: bytes, task: bytes) -> bytes:
     if run not in _POOLS and (theirs := version("jaxa-stac")) != client_version:
         raise UsageError(f"a worker of the cluster has jaxa-stac {theirs}, and this machine has {client_version}")
-    return _POOLS.setdefault(run, Pool()).run(job, task)
+    return _POOLS.setdefault(run, Pool(job)).run(task)
 
 
 def _stop(run: str) -> None:
-    _POOLS.setdefault(run, Pool()).close()
+    closed = Pool(b"")
+    closed.close()
+    _POOLS.setdefault(run, closed).close()
+    _POOLS[run] = closed

@@ -3,6 +3,7 @@
 multiprocessing would run the user's script again in each worker, and its pools do not survive the death of one.
 """
 
+import gc
 import os
 import shutil
 import signal
@@ -28,6 +29,7 @@ class WorkerProcess:
     def __init__(self, *, fork: bool = False) -> None:
         self._folder = tempfile.mkdtemp(prefix="jaxa-stac-")
         self._lock = threading.Lock()
+        self.has_job = False
         try:
             self._process = _Fork(self._folder) if fork else _spawn(self._folder)
         except BaseException:
@@ -70,6 +72,7 @@ class _Fork:
         self._pid = os.fork()
         if not self._pid:
             try:
+                gc.freeze()  # collecting the parent's objects would copy every page that they are on
                 os.setpgid(0, 0)
                 os.close(requests)
                 os.close(answers)

@@ -61,11 +61,11 @@ def test_a_worker_that_dies_between_tasks_costs_nothing(tmp_path):
     options = load_options(partial=True)
     job = pickle.dumps((options, process_id))
     task = pickle.dumps(plan(write_tiles(tmp_path, [0]), options).tasks[0])
-    with closing(Pool()) as pool:
-        [(report, first)] = pickle.loads(pool.run(job, task)).products
+    with closing(Pool(job)) as pool:
+        [(report, first)] = pickle.loads(pool.run(task)).products
         os.kill(first, signal.SIGKILL)
         wait_for(lambda: is_gone(first))
-        [(again, second)] = pickle.loads(pool.run(job, task)).products
+        [(again, second)] = pickle.loads(pool.run(task)).products
     assert again == report
     assert second not in (None, first)
 
@@ -77,6 +77,13 @@ def test_a_death_costs_one_product_also_inside_an_archive(tmp_path, temporary):
     assert sorted(report.id for report, _ in products) == [tile_id(number) for number in range(8)]
     assert unfinished(products) == {tile_id(number): DIED for number in (1, 4, 7)}
     assert list(temporary.iterdir()) == []
+
+
+def test_a_job_that_workers_cannot_load_is_an_error():
+    with closing(Pool(b"no pickle")) as pool:
+        for _ in range(2):
+            with pytest.raises(OSError, match="a worker cannot load its task: UnpicklingError"):
+                pool.run(pickle.dumps(None))
 
 
 def test_workers_that_cannot_start_are_an_error(tmp_path, temporary, monkeypatch):
