@@ -137,6 +137,8 @@ class ProductReport:
     not_checked: tuple[NotChecked, ...] = ()
     bbox: tuple[float, float, float, float] | None = None
     """West, south, east, north in degrees. West is greater than east across 180°."""
+    geometry: dict[str, Any] | None = field(default=None, repr=False, hash=False)
+    """The footprint as a GeoJSON Polygon or MultiPolygon, where it is not simply `bbox`."""
     start: datetime | None = None
     end: datetime | None = None
     listed: tuple[str, ...] = field(default=(), repr=False)

@@ -63,6 +63,7 @@ def judge(product: Product, options: Options) -> Checked:
         findings=tuple(_with_paths(findings, product)),
         not_checked=tuple(not_checked),
         bbox=coverage.bbox,
+        geometry=coverage.geometry,
         start=coverage.start,
         end=coverage.end,
         listed=tuple(sorted(verified.listed)),

@@ -51,6 +51,8 @@ class Coverage:
     bbox: tuple[float, float, float, float] | None = None
     start: datetime | None = None
     end: datetime | None = None
+    geometry: dict[str, Any] | None = None
+    """The footprint in GeoJSON, where it is not simply the box."""
 
 
 @dataclass(kw_only=True)

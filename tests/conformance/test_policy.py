@@ -234,6 +234,7 @@ def test_a_product_report_survives_json():
         findings=(finding(excerpt=Excerpt("abc", 1, 2), waiver=waiver, default_severity=WARNING), finding(count=3)),
         not_checked=(NotChecked("*", "a", incomplete=True), NotChecked("a.b", "b", excused=True)),
         bbox=(179.5, -1.0, -179.5, 0.1),
+        geometry={"type": "Polygon", "coordinates": [[[179.5, -1.0], [180.0, 0.1], [179.5, 0.1], [179.5, -1.0]]]},
         start=datetime(2024, 1, 1, tzinfo=UTC),
         end=datetime(2024, 1, 1, 0, 59, 59, 999000, tzinfo=UTC),
         listed=("a.zip",),

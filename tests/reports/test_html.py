@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import pytest
 
+import jaxa_stac
 from jaxa_stac.conformance.report import Report, Status
 from jaxa_stac.pipeline.execution import Execution
 from jaxa_stac.pipeline.options import load_options
 from jaxa_stac.pipeline.previews import PreviewBudget
 from jaxa_stac.pipeline.validate import run_validation
+from jaxa_stac.products.alos.synth import SyntheticScene
 from jaxa_stac.products.aw3d30 import FAMILY
 from jaxa_stac.reports.html import render_html
 from jaxa_stac.reports.html.chart import Chart
@@ -116,6 +118,17 @@ def test_a_delivery_across_180_degrees_is_in_one_piece(show):
     assert page.evaluate(IS_LAND, [178, -17.8])  # Viti Levu
     page.mouse.click(*page.evaluate(ON_SCREEN, [181.5, -17.5]))
     assert ids(page) == ["2"]
+
+
+def test_a_turned_scene_is_drawn_as_its_swath_even_across_180_degrees(show, tmp_path):
+    scene = SyntheticScene("alos-palsar-l15", latitude=-17, longitude=180, rotation=40, spacing=100)
+    report = jaxa_stac.validate(scene.write(tmp_path / "delivery"))
+    west, south, east, north = report.products[0].bbox
+    page = show(report)
+    covers = """([x, y]) => document.querySelector(".footprints").isPointInFill(new DOMPoint(x, -y))"""
+    assert [page.evaluate(covers, [longitude, -17]) for longitude in (179.97, 180.03)] == [True, True]
+    assert not page.evaluate(covers, [west + 0.01, north - 0.01])
+    assert not page.evaluate(covers, [east + 359.99, south + 0.01])
 
 
 def test_a_footprint_that_is_nowhere_is_left_off_the_map():

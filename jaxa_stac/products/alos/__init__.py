@@ -45,10 +45,9 @@ class Alos(Family[Scene]):
         return read_scene(product, options)
 
     def coverage(self, facts: Scene) -> Coverage:
-        bbox = facts.footprint[0].bbox if facts.footprint else None
-        if not (acquisition := facts.acquisition):
-            return Coverage(bbox)
-        return Coverage(bbox, *(acquisition.period or (acquisition.centre, acquisition.centre)))
+        place, time = facts.footprint and facts.footprint[0], facts.acquisition
+        start, end = (time.period or (time.centre, time.centre)) if time else (None, None)
+        return Coverage(place.bbox, start, end, place.geometry) if place else Coverage(None, start, end)
 
     def item(self, facts: Scene) -> pystac.Item:
         from jaxa_stac.products.alos.stac import create_item

@@ -42,6 +42,15 @@ class Chart:
         turn = 360 if west < self.view[0] else 0
         return [round(each, 6) for each in (west + turn, south, east + turn, north)]
 
+    def outline(self, geometry: dict[str, Any]) -> str:
+        """A footprint as an SVG path in degrees, with y downwards."""
+        paths = []
+        for part in shapely.get_parts(shapely.geometry.shape(geometry)):
+            turn = 360 if part.bounds[0] < self.view[0] else 0
+            points = " ".join(f"{x + turn:.5f} {-y:.5f}" for x, y in part.exterior.coords[:-1])
+            paths.append(f"M{points}z")
+        return "".join(paths)
+
     def to_dict(self) -> dict[str, Any]:
         west, south, east, north = self.view
         margin = max(east - west, 2 * (north - south), _LEAST_MARGIN)

@@ -58,6 +58,7 @@ def _product(product: ProductReport, chart: Chart | None) -> dict[str, Any]:
         path=printable(product.path),
         status=product.status,
         box=chart and chart.place(product.bbox),
+        outline=chart and product.geometry and chart.outline(product.geometry),
         preview=product.preview and base64.b64encode(product.preview).decode(),
     )
 

@@ -15,6 +15,7 @@ function createMap(svg, chart, onPoint, onPick) {
     return node;
   };
   const outline = ([west, south, east, north]) => `M${west} ${-north}H${east}V${-south}H${west}z`;
+  const footprint = (product) => product.outline ?? outline(product.box);
   const dot = ([west, south, east, north]) => `M${(west + east) / 2} ${-(south + north) / 2}h0`;
   const width = (box) => box[2] - box[0];
   const height = () => (span * svg.clientHeight) / (svg.clientWidth || 1) / stretch;
@@ -39,14 +40,14 @@ function createMap(svg, chart, onPoint, onPick) {
     overlay.replaceChildren();
     const tiny = (box) => (width(box) / span) * svg.clientWidth < LEAST_PIXELS;
     for (const status of ["passed", "incomplete", "failed"]) {
-      const boxes = products.filter((each) => each.status === status).map((each) => each.box);
+      const own = products.filter((each) => each.status === status);
       const path = (style, shape, chosen) => {
         const d = [...new Set(chosen.map(shape))].join("");
         if (d) add(overlay, "path", { class: `footprints ${status} ${style}`, d });
       };
-      path("wide", outline, boxes.filter((box) => width(box) >= WIDE));
-      path("", outline, boxes.filter((box) => width(box) < WIDE));
-      if (boxes.length <= MOST_DOTS) path("dots", dot, boxes.filter(tiny));
+      path("wide", footprint, own.filter(({ box }) => width(box) >= WIDE));
+      path("", footprint, own.filter(({ box }) => width(box) < WIDE));
+      if (own.length <= MOST_DOTS) path("dots", dot, own.map((each) => each.box).filter(tiny));
     }
   }
 
