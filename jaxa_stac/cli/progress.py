@@ -32,6 +32,7 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
             bar.update(task, completed=done, total=total, description=pace(done, total), refresh=True)
 
     with bar:
+        bar.console.show_cursor()  # or a kill would leave the terminal without one
         yield draw
 
 
