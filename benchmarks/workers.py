@@ -12,7 +12,7 @@ from benchmarks.harness import AbsentError, Case, Row, as_fast, benchmark, compa
 from benchmarks.terrain import write_tiles
 from jaxa_stac.pipeline.execution import available_cores
 
-TILES = 80
+TILES = 120
 
 
 @benchmark("Two workers against one")

@@ -36,6 +36,7 @@ _IS_COMMAND = ContextVar("is_command", default=False)
 def run_as_command() -> None:
     """This process is the command's own, and no user's program. It then reads no product itself, so survives any."""
     _IS_COMMAND.set(True)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or importing numpy starts a spinning thread on every core
 
 
 def is_command() -> bool:
