@@ -118,8 +118,8 @@ def ids_are_distinct(file: StacFile) -> Iterator[Mismatch]:
 @rule("catalog.link", ERROR)
 def links_lead_somewhere(file: StacFile) -> Iterator[Mismatch]:
     """Every link within the catalog, or to a local file, leads to a file."""
-    for pointer, href in file.broken_links:
-        yield Mismatch(file.name, pointer, message=f"{href} does not exist.")
+    for pointer, rel, href in file.broken_links:
+        yield Mismatch(file.name, pointer, message=f"{href} does not exist.", unread=rel in ("child", "item"))
 
 
 @rule("catalog.asset", ERROR)

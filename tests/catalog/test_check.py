@@ -159,6 +159,12 @@ def test_a_waiver_applies(foreign, tmp_path):
     assert (report.exit_code, [each.waived for each in report.all_findings()]) == (0, [True])
 
 
+def test_waiving_a_missing_item_does_not_pass_it(foreign, tmp_path):
+    (foreign / ITEM).unlink()
+    (tmp_path / "config.toml").write_text('[[waiver]]\nrule = "catalog.link"\nreason = "Known"')
+    assert jaxa_stac.check(foreign, config=tmp_path / "config.toml").exit_code == 3
+
+
 def places(value):
     if isinstance(value, dict | list):
         for key in value if isinstance(value, dict) else range(len(value)):

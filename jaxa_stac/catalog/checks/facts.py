@@ -47,8 +47,8 @@ class StacFile(Facts):
     collection: "StacFile | None" = None
     namesake: str | None = None
     """An earlier file with this id."""
-    broken_links: list[tuple[str, str]] = field(default_factory=list)
-    """Pointer and href."""
+    broken_links: list[tuple[str, str, str]] = field(default_factory=list)
+    """Pointer, rel and href."""
     assets: list[AssetFacts] = field(default_factory=list)
     is_unfinished: bool = False
 
@@ -113,7 +113,7 @@ class FactReader:
             except UnknownSchemaError:
                 facts.unknown_schemas.append(url)
             if self._is_ours and schemas.own_schema(url) and self._carried_copy(facts.record, url) is None:
-                facts.broken_links.append((f"/stac_extensions/{index}", url))
+                facts.broken_links.append((f"/stac_extensions/{index}", "schema", url))
         facts.schema_faults = list(faults.values())
 
     def _faults(self, record: Record, url: str) -> list[SchemaFault]:
@@ -170,7 +170,7 @@ def _read_extent(facts: StacFile) -> None:
             facts.intervals[f"{pointer}/0"] = start, end
 
 
-def _broken_links(record: Record) -> Iterator[tuple[str, str]]:
+def _broken_links(record: Record) -> Iterator[tuple[str, str, str]]:
     for link in record.links():
         href, is_structural = link["href"], link["rel"] in _STRUCTURAL
         if is_url(href) and not is_structural and not href.startswith("file:"):
@@ -180,4 +180,4 @@ def _broken_links(record: Record) -> Iterator[tuple[str, str]]:
         if is_url(target) or exists(target):
             continue
         if is_structural or not exists(record.resolve(href.partition("#")[0].partition("?")[0] or ".")):
-            yield f"/links/{record.document['links'].index(link)}/href", href
+            yield f"/links/{record.document['links'].index(link)}/href", link["rel"], href

@@ -53,5 +53,5 @@ def _averaged(picture: Picture, rows: int, columns: int) -> Picture:
         edges = np.linspace(0, values.shape[axis], 3 * length + 1).astype(int)
         # Three samples for each new pixel, so that a scale that is no whole number leaves no stripes.
         samples = values.take(edges[:-1], axis)
-        values = np.add.reduceat(samples, np.arange(0, 3 * length, 3), axis) / np.float32(3)
+        values = (np.add.reduceat(samples, np.arange(0, 3 * length, 3), axis) / 3).astype(np.float32, copy=False)
     return values.round().astype(np.uint8)
