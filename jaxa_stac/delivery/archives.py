@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from jaxa_stac.errors import FormatError
 
+_LONGEST_NAME = 4096
+
 
 class Entry(NamedTuple):
     """Where a member lies in its archive, so that reading it needs no second listing."""
@@ -27,9 +29,11 @@ class Member(NamedTuple):
     """A path if listing it unpacked it."""
 
 
-def require_distinct(members: Iterable[Member]) -> None:
+def require_sound_names(members: Iterable[Member]) -> None:
     seen = set()
     for member in members:
+        if len(member.name) > _LONGEST_NAME:
+            raise FormatError(f"holds a member whose name has {len(member.name):,} characters, more than any path")
         if member.name in seen:
             raise FormatError(f"holds two members named {member.name}, and tools differ on which one counts")
         seen.add(member.name)

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from jaxa_stac.delivery import names, remote, streams, tars, zips
-from jaxa_stac.delivery.archives import Entry, require_distinct
+from jaxa_stac.delivery.archives import Entry, require_sound_names
 from jaxa_stac.delivery.limits import Budget
 from jaxa_stac.delivery.scratch import current_scratch
 from jaxa_stac.delivery.streams import ReadAt
@@ -166,7 +166,7 @@ class File:
             except FormatError as error:
                 # zipfile takes a failure to read for a bad archive.
                 raise scratch.troubles.get(self.path, error) from None
-        require_distinct(members)
+        require_sound_names(members)
         files = {}
         for name, stored_name, size, place in sorted(members, key=lambda member: member.name):
             entry = place if isinstance(place, Entry) else None

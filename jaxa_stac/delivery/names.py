@@ -11,7 +11,7 @@ _FOREIGN_ARCHIVE = re.compile(r"\.(7z|rar|lzh|tar\.(bz2|xz|zst))$", re.I)
 _UNFINISHED = re.compile(r"\.(crdownload|part|partial|filepart|download|aria2)$", re.I)
 # Browsers, then Windows and macOS in English and Japanese. The mark comes before the extension, or inside .tar.gz.
 _COPY_MARK = re.compile(
-    r"(?<=.)(?: ?\([0-9]{1,3}\)| - (?:Copy|コピー)| copy(?: [0-9]{1,3})?|のコピー ?[0-9]{0,3})+(?=(?:\.\w+){0,2}$)",
+    r"(?<=.)(?: ?\([0-9]{1,3}\)| - (?:Copy|コピー)| copy(?: [0-9]{1,3})?|のコピー ?[0-9]{0,3}){1,8}(?=(?:\.\w+){0,2}$)",
     re.I,
 )
 _WGET_MARK = re.compile(r"(?<=\.)([a-z]\w{1,5})\.[1-9][0-9]?$", re.I)

@@ -96,6 +96,7 @@ LIES = {
     "bzip2": ("a.zip", lambda: declaring(1000, bytes(20 * MIB), zipfile.ZIP_BZIP2), "more than the 1,000 bytes"),
     "pax header": ("a.tar.gz", lambda: tar_gz_of_zeros(GIB, tarfile.XHDTYPE), "header claims more than"),
     "long name": ("a.tar.gz", lambda: tar_gz_of_zeros(GIB, tarfile.GNUTYPE_LONGNAME), "header claims more than"),
+    "name": ("a.zip", lambda: packed({"a/" * 30_000 + "b.zip": b""}), "more than any path"),
     "tags": (DSM, tiff_of_tags, "tags claim more than"),
 }
 

@@ -334,7 +334,7 @@ def test_build_makes_one_item_whose_raster_opens_and_changes_no_input(form, scen
     (folder := tmp_path / "in").mkdir()
     form(scene, folder)
     before = tree(folder)
-    assert jaxa_stac.build(folder, tmp_path / "catalog").report.exit_code == 0
+    assert jaxa_stac.build(folder, tmp_path / "catalog", workers=1).report.exit_code == 0
     (item,) = read_items(tmp_path / "catalog").values()
     with rasterio.open(item.assets["hh"].get_absolute_href()) as raster:
         assert raster.read(1).shape == (56, 64)

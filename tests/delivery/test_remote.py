@@ -13,7 +13,7 @@ import jaxa_stac
 from jaxa_stac.delivery import remote
 from jaxa_stac.delivery.hrefs import file_at
 from jaxa_stac.delivery.scratch import scratch
-from tests.delivery.specimens import check, contents, files_in, packed, products_of
+from tests.delivery.specimens import RECIPES, check, contents, files_in, packed, products_of
 from tests.delivery.web import serving
 from tests.support import assert_clean, read_items, rule_ids, run_command, tree
 
@@ -112,8 +112,11 @@ def test_a_passing_failure_is_retried(fault, scene, web):
 
 
 @pytest.mark.parametrize("quick", [False, True])
-@pytest.mark.parametrize("form", ["folder", "zip", "tar.gz"])
-def test_a_server_that_fails_at_any_moment_leaves_the_run_incomplete(form, quick, specimen, web, tmp_path):
+@pytest.mark.parametrize(
+    ("family", "form"), [*((family, "folder") for family in RECIPES), ("alos", "zip"), ("alos", "tar.gz")]
+)
+def test_a_server_that_fails_at_any_moment_leaves_the_run_incomplete(family, form, quick, specimens, web, tmp_path):
+    specimen = specimens(family)
     specimen.copy_to(web.folder) if form == "folder" else specimen.archive_to(web.folder, form)
     (config := tmp_path / "config.toml").write_text("[limits]\nattempts = 1")
     assert check(web.url, quick=quick).status == "passed"
@@ -164,19 +167,19 @@ def test_a_url_that_is_absent_or_of_another_kind_is_wrong_usage(web, monkeypatch
         check(web.url)
 
 
-def test_credentials_reach_the_server_and_nothing_else(scene, web, tmp_path):
+def test_credentials_reach_the_server_and_nothing_else(scene, web, tmp_path, caplog):
     archive = scene.archive_to(web.folder, "zip")
     signed = f"?signature={SECRET}%2F%3D"
     web.fault = lambda request: None if request.path.endswith(signed) and request.login == f"me:{SECRET}" else 403
     base = web.url.replace("://", f"://me:{SECRET}@")
-    result = run_command("build", f"{base}/{archive.name}{signed}", "--output", tmp_path / "catalog")
+    built = jaxa_stac.build(f"{base}/{archive.name}{signed}", tmp_path / "catalog", workers=1)
     (item,) = read_items(tmp_path / "catalog").values()
     assert item.assets["hh"].href.startswith(f"/vsizip//vsicurl/{web.url}/{archive.name}/")
     assert_clean(passed := check(f"{base}/{signed}"))
     web.fault = lambda request: 500 if "Range" in request.headers else None
     reports = [passed, check(f"{base}/{archive.name}{signed}"), check(f"{base}/{signed}")]
-    written = [result.stdout, result.stderr, *map(repr, reports), *map(str, tree(tmp_path / "catalog").values())]
-    assert (result.returncode, [text for text in written if SECRET in text]) == (0, [])
+    written = [repr(built), caplog.text, *map(repr, reports), *map(str, tree(tmp_path / "catalog").values())]
+    assert [text for text in written if SECRET in text] == []
 
 
 def test_an_href_leads_back_to_its_remote_file(scene, web):
@@ -200,8 +203,9 @@ def test_https_needs_a_trusted_certificate(scene, tmp_path):
     with serving(folder, tls) as server:
         assert_incomplete(check(server.url), "certificate is not trusted")
         trusting = os.environ | {"SSL_CERT_FILE": str(certificate)}
-        result = run_command("validate", server.url, "--format", "json", env=trusting)
+        result = run_command("validate", f"{server.url}/?signature={SECRET}", "--format", "json", env=trusting)
     assert (result.returncode, len(json.loads(result.stdout)["products"])) == (0, 1)
+    assert SECRET not in result.stdout + result.stderr
 
 
 def test_an_s3_prefix_and_an_s3_object(scene, tile, upload, tmp_path):
@@ -209,9 +213,8 @@ def test_an_s3_prefix_and_an_s3_object(scene, tile, upload, tmp_path):
     upload({"one/N085E010.zip": tile.archive("zip"), "one/empty/": b"", "one-more/N001E001.zip": b""})
     assert_clean(check("s3://bucket/one"), products=2)
     assert_clean(check("s3://bucket/one/N085E010.zip", quick=True))
-    result = run_command("build", "s3://bucket/one/", "--output", tmp_path / "catalog", "--workers", 2)
+    assert_clean(jaxa_stac.build("s3://bucket/one/", tmp_path / "catalog", workers=1).report, products=2)
     hrefs = {asset.href for item in read_items(tmp_path / "catalog").values() for asset in item.assets.values()}
-    assert result.returncode == 0
     assert "/vsizip//vsis3/bucket/one/N085E010.zip/N085E010/ALPSMLC30_N085E010_DSM.tif" in hrefs
     assert f"s3://bucket/one/納品 #1/{scene.folder.name}/summary.txt" in hrefs
 
