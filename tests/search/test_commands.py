@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 from jaxa_stac.cli import app
 from jaxa_stac.errors import UsageError
 from tests.search.catalogs import item, ring, write
+from tests.support import ROOT
 
 SQUARE = {"type": "Polygon", "coordinates": [ring(10, 10, 11, 11)]}
 ITEMS = [
@@ -82,6 +83,15 @@ def test_an_area_from_a_file_as_a_gis_saves_it(run, tmp_path, encoding):
     features = [{"type": "Feature", "geometry": each} for each in (SQUARE, {"type": "Point", "coordinates": [50, 50]})]
     (tmp_path / "area").write_text(json.dumps({"type": "FeatureCollection", "features": features}), encoding)
     assert run("search", "--intersects", str(tmp_path / "area")).stdout.endswith("\n1 Item\n")
+
+
+def test_the_guides_filters_find_something_in_the_example_catalog():
+    table = (ROOT / "docs/search.md").read_text(encoding="utf-8").partition("### Filters")[2].split("\n\n")[1]
+    filters = [row.split("`")[-2] for row in table.splitlines()[2:]]
+    assert filters
+    for each in filters:
+        result = CliRunner().invoke(app, ["search", str(ROOT / "catalogs/example"), "--filter", each])
+        assert (result.stdout.startswith("collection"), result.stderr) == (True, ""), each
 
 
 def test_a_misspelt_name_gets_a_note(run):

@@ -4,6 +4,7 @@ import time
 
 import pytest
 
+import jaxa_stac
 from jaxa_stac.catalog.read import CatalogError
 from jaxa_stac.search import index as index_module
 from jaxa_stac.search import limits, query
@@ -11,7 +12,7 @@ from jaxa_stac.search.index import open_index
 from jaxa_stac.search.limits import QueryTimeoutError
 from jaxa_stac.search.request import Search
 from tests.search.catalogs import item, write
-from tests.support import tree
+from tests.support import FIXTURES, tree
 
 
 @pytest.fixture
@@ -53,6 +54,15 @@ def test_a_build_shows_in_the_very_next_search(catalog):
         assert ids(index, bbox=[0, 0, 1, 1], datetime="2020-01-01T00:00:00Z") == ["c", "d"]
         summary = index.read(lambda snapshot: snapshot.summary)
         assert (list(summary.collections), summary.kinds.keys()) == (["rain", "tiles"], {"datetime", "new"})
+
+
+def test_a_real_build_into_the_catalog_shows_in_the_very_next_search(tmp_path, cache):
+    scenes = sorted((FIXTURES / "conforming/alos").glob("ALPSR*"))
+    jaxa_stac.build(scenes[:1], tmp_path / "built")
+    with open_index(tmp_path / "built") as index:
+        assert len(ids(index)) == 1
+        jaxa_stac.build(scenes[1:], tmp_path / "built")
+        assert len(ids(index)) == len(scenes) > 1
 
 
 def test_paging_neither_skips_nor_repeats_across_an_update(catalog):
@@ -128,7 +138,7 @@ def test_without_a_cache_folder_the_index_is_temporary(catalog, monkeypatch, cap
         (item("b", datetime="2020-01-01T00:00:00"), "not a date and time with a zone"),
         (item("b", start_datetime="2021-01-01T00:00:00Z", end_datetime="2020-01-01T00:00:00Z"), "is after its end"),
         (item("b", geometry={"type": "Polygon"}), "not valid GeoJSON"),
-        (item("b", huge=1 << 70), "cannot be served"),
+        (item("b", deep=json.loads("[" * 300 + "]" * 300)), "cannot be served"),
         (item("b", "other"), "names another Collection"),
         (item("b") | {"assets": {"a": {}}}, "asset without an href"),
         (item("b") | {"id": 1}, "has no id"),
