@@ -143,6 +143,15 @@ def test_every_item_has_a_small_thumbnail_that_shows_something(site):
             assert (png.driver, 200 < max(png.shape) <= 512, len(np.unique(png.read(1))) > 4) == ("PNG", True, True)
 
 
+def test_a_tiles_thumbnail_draws_sea_where_its_mask_says(site):
+    with rasterio.open(next(site[1].rglob(f"{TILES[0]}_*/thumbnail.png"))) as png:
+        _, green, blue = png.read([1, 2, 3]).astype(int)
+    with rasterio.open(part(site[0] / TILES[0], "MSK")) as mask:
+        is_sea = mask.read(1, out_shape=blue.shape) == 3
+    assert 0.05 < is_sea.mean() < 0.95
+    assert ((blue > green + 14) == is_sea).mean() > 0.97
+
+
 _MOSAIC = """
 import sys, numpy, odc.stac, pystac
 tiles = list(pystac.Catalog.from_file(sys.argv[1]).get_child("aw3d30").get_items(recursive=True))

@@ -7,7 +7,7 @@ import pytest
 
 import jaxa_stac
 from jaxa_stac import UsageError
-from jaxa_stac.catalog import layout
+from jaxa_stac.catalog import layout, writer
 from jaxa_stac.catalog.read import read_catalog
 from jaxa_stac.pipeline import memory
 from jaxa_stac.products.gsmap.synth import SyntheticGranule
@@ -50,6 +50,14 @@ def test_adding_one_at_a_time_in_any_order_equals_building_all_at_once(tmp_path,
     assert extent["temporal"]["interval"] == [["2023-12-31T23:00:00Z", "2024-07-02T00:59:59.999000Z"]]
     assert (catalog / "gsmap-hourly/2024/07/02" / hour_id(HOURS[3])).is_dir()
     assert_sound(catalog)
+
+
+def test_a_long_build_links_its_items_as_it_goes(tmp_path, catalog, monkeypatch):
+    paths, linked = [granule(tmp_path / "in", hour) for hour in HOURS], []
+    build(paths, tmp_path / "at once")
+    monkeypatch.setattr(writer, "_COMMIT_SECONDS", 0)
+    build(paths, catalog, progress=lambda done, total: linked.append(len(items(catalog))))
+    assert (linked[0], linked[2], tree(catalog)) == (0, 1, tree(tmp_path / "at once"))
 
 
 def test_unchanged_products_are_not_read_and_their_files_not_touched(tmp_path, catalog, reads):
