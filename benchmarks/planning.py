@@ -9,11 +9,11 @@ from pathlib import Path
 
 from benchmarks.harness import Case, Row, benchmark, compare
 
-TILES = 24_000
+TILES = 2_400
 _PARTS = ("DSM.tif", "MSK.tif", "STK.tif", "HDR.txt", "QAI.txt", "LST.txt")
 
 
-@benchmark("Finding 24,000 AW3D30 tiles")
+@benchmark("Finding 2,400 AW3D30 tiles, a tenth of the world")
 def tiles(folder: Path) -> Iterator[Row]:
     """The files are empty, since finding reads only names and zip directories."""
     from jaxa_stac.pipeline.find import plan
@@ -43,4 +43,4 @@ def tiles(folder: Path) -> Iterator[Row]:
         ("zipped", zipped, Case("listing them with `zipfile`", list_all)),
     ):
         work = Case(f"Finding them {name}", functools.partial(plan, root, options))
-        yield compare(work, baseline, rounds=1, warm_up=False)
+        yield compare(work, baseline, rounds=3)

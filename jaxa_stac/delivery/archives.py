@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
+
+from isal import igzip_lib
 
 from jaxa_stac.errors import FormatError
 
 _LONGEST_NAME = 4096
+InflateError = cast("type[Exception]", igzip_lib.IsalError)  # its stub calls it an instance
 
 
 class Entry(NamedTuple):

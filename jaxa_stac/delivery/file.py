@@ -78,6 +78,8 @@ class File:
         if self._on_disk() or not current_scratch().headers_only:
             return self.local_path().open("rb")
         with ExitStack() as cleanup:
+            if self.outermost.url:
+                cleanup.enter_context(remote.collector_paused())
             return streams.as_stream(self._read_at(cleanup), self.size, cleanup.pop_all())
 
     def head(self, length: int = sniff.HEAD_BYTES) -> bytes:

@@ -4,6 +4,7 @@ A URL may hold a password or a signature, and the libraries' errors quote it. So
 """
 
 import errno
+import gc
 import io
 import os
 import re
@@ -11,6 +12,7 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from contextvars import copy_context
 from functools import cache
 from http import HTTPStatus
@@ -110,6 +112,22 @@ def fetch(url: str, offset: int, length: int) -> bytes | None:
     return _request(url, get) if length else b""
 
 
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For as long as a library may call back for remote bytes.
+
+    h5py holds its lock meanwhile, and needs it to free an object. A garbage collection on fsspec's thread would
+    wait for that lock, and the reader for that thread, for ever.
+    """
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def download(url: str, size: int | None) -> Path:
     """The whole file in one request, into the scratch folder."""
     target = current_scratch().new_path()
@@ -188,7 +206,11 @@ def _links(folder: str, query: str) -> list[str]:
         limits.enforce("text_bytes", len(page), shown_url(folder))
         return len(data)
 
-    _request(folder + query, lambda system, path: (page.clear(), _copy(system, path, keep)))
+    def get(system: Any, path: str) -> None:
+        page.clear()
+        _copy(system, path, keep)
+
+    _request(folder + query, get)
     public = public_url(folder)
     targets = re.findall(r"""<a\s[^>]*?href=(["'])(.*?)\1""", page.decode(errors="replace"), re.I)
     links = {public_url(urljoin(public, unescape(target))) for _, target in targets if "//[" not in target}

@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 from isal import igzip, isal_zlib
 
 from jaxa_stac.delivery import names
-from jaxa_stac.delivery.archives import Entry, Member
+from jaxa_stac.delivery.archives import Entry, InflateError, Member
 from jaxa_stac.delivery.limits import Budget
 from jaxa_stac.delivery.scratch import current_scratch
 from jaxa_stac.delivery.streams import CHUNK_BYTES
@@ -20,7 +20,7 @@ from jaxa_stac.errors import FormatError
 from jaxa_stac.formats import sniff
 
 _HEADER_BYTES = 1 << 18
-_DAMAGE = (tarfile.TarError, igzip.BadGzipFile, isal_zlib.error, ValueError, OverflowError, IndexError, RecursionError)
+_DAMAGE = (tarfile.TarError, igzip.BadGzipFile, InflateError, ValueError, OverflowError, IndexError, RecursionError)
 
 
 class _Source:
@@ -52,7 +52,7 @@ def list_tar(stream: BinaryIO, budget: Budget) -> list[Member]:
     if not any(head):
         raise FormatError(f"is not a tar archive: it is {sniff.describe(head)}")
     compressed = is_gzip(head)
-    source = _Source(igzip.GzipFile(fileobj=stream) if compressed else stream)
+    source = _Source(igzip.GzipFile(fileobj=stream) if compressed else stream)  # type: ignore[no-untyped-call]
     try:
         return _members(source, budget, compressed=compressed)
     except EOFError as error:

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 from isal import igzip_lib, isal_zlib
 
 from jaxa_stac.delivery import names
-from jaxa_stac.delivery.archives import Entry, Member
+from jaxa_stac.delivery.archives import Entry, InflateError, Member
 from jaxa_stac.delivery.limits import Budget
 from jaxa_stac.delivery.streams import CHUNK_BYTES, ReadAt, in_order, window
 from jaxa_stac.errors import FormatError
@@ -115,7 +115,7 @@ def _decompressed(stored: ReadAt, entry: Entry, largest_read: int) -> Iterator[b
         while not decompressor.eof:
             try:
                 chunk = decompressor.decompress(data, CHUNK_BYTES)
-            except (igzip_lib.IsalError, lzma.LZMAError, OSError) as error:  # bz2 raises the last
+            except (InflateError, lzma.LZMAError, OSError) as error:  # bz2 raises the last
                 raise _damaged("its compressed data is corrupt") from error
             yield chunk
             data = b""

@@ -70,9 +70,9 @@ def test_a_corrupt_file_gets_a_report(damaged):
     files, verdict = damaged
 
     @settings(max_examples=EXAMPLES)
-    @given(st.sampled_from(files), st.data())
-    def run(path, data):
-        assert verdict(path, data.draw(corrupted(path.read_bytes()))) in ("passed", "failed")
+    @given(st.sampled_from(files), st.booleans(), st.data())
+    def run(path, quick, data):
+        assert verdict(path, data.draw(corrupted(path.read_bytes())), quick=quick) in ("passed", "failed")
 
     run()
 

@@ -1,5 +1,6 @@
 """Remote paths, against servers that these tests start on the loopback address."""
 
+import gc
 import json
 import os
 import socket
@@ -7,6 +8,7 @@ import ssl
 import subprocess
 from itertools import count
 
+import h5py
 import pytest
 
 import jaxa_stac
@@ -191,6 +193,16 @@ def test_an_href_leads_back_to_its_remote_file(scene, web):
         assert (file.href, file.read_bytes()) == (href, data)
         os.utime(archive, ns=(1, 1))
         assert file_at(href).stamp != file.stamp
+
+
+def test_no_other_thread_collects_garbage_while_h5py_waits_for_remote_bytes(specimens, web):
+    granule = specimens("gsmap").raster(specimens("gsmap").copy_to(web.folder))
+    with scratch(headers_only=True):
+        file, collecting = file_at(f"{web.url}/{granule.relative_to(web.folder)}"), set()
+        web.fault = lambda request: collecting.add(gc.isenabled())
+        with file.open() as stream, h5py.File(stream) as opened:
+            assert "Grid" in opened
+    assert (collecting, gc.isenabled()) == ({False}, True)
 
 
 def test_https_needs_a_trusted_certificate(scene, tmp_path):
