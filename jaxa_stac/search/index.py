@@ -7,6 +7,7 @@ import sqlite3
 import tempfile
 import threading
 import time
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
@@ -51,7 +52,7 @@ class Index:
         inode = self._inode()
         try:
             return self._read(use)
-        except (sqlite3.DatabaseError, tables.DamagedDocument) as error:
+        except (sqlite3.DatabaseError, zlib.error) as error:
             if not _is_damage(error):
                 raise
         with self._lock:
@@ -119,7 +120,7 @@ class Index:
                 if db.total_changes:
                     db.execute("PRAGMA busy_timeout = 0")
                     db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-        except (sqlite3.DatabaseError, tables.DamagedDocument) as error:
+        except (sqlite3.DatabaseError, zlib.error) as error:
             if discard or not _is_damage(error):
                 raise
             self._write(progress, discard=True)
@@ -182,4 +183,4 @@ def _writable_cache() -> Path | None:
 
 
 def _is_damage(error: Exception) -> bool:
-    return isinstance(error, tables.DamagedDocument) or getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGE
+    return isinstance(error, zlib.error) or getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGE

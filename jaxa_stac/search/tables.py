@@ -41,7 +41,6 @@ CREATE VIRTUAL TABLE IF NOT EXISTS extents USING rtree (
 """
 SHALLOW_KEYS = 2
 """A path of more keys than this is in `item_documents` only."""
-DamagedDocument = isal_zlib.error
 _BY_KEY = ("items", "item_files", "item_properties", "item_documents", "extents")
 _NOWHERE = (1000.0,) * 4
 # An R*Tree sorts boxes by their volume, so none may be flat.
@@ -54,12 +53,12 @@ def shelf(collection: str) -> int:
 
 
 def unpack(blob: bytes) -> dict[str, Any]:
-    document: dict[str, Any] = orjson.loads(isal_zlib.decompress(blob))
+    document: dict[str, Any] = orjson.loads(zlib.decompress(blob))
     return document
 
 
 def as_text(blob: bytes) -> str:
-    return isal_zlib.decompress(blob).decode()
+    return zlib.decompress(blob).decode()
 
 
 def pack(document: dict[str, Any]) -> bytes:
