@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 FIRST_PLACES = 5
 
 _RUN = 8192  # OpenBLAS starts threads for a dot product of more than 10,000
-_ONES = {np.float32: np.ones(_RUN, np.float32), np.float64: np.ones(_RUN)}
+_ONES: dict[Any, NDArray[Any]] = {np.float32: np.ones(_RUN, np.float32), np.float64: np.ones(_RUN)}
 
 
 @dataclass
