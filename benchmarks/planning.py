@@ -42,5 +42,5 @@ def tiles(folder: Path) -> Iterator[Row]:
         ("unpacked", unpacked, Case("walking and `stat`", stat_all)),
         ("zipped", zipped, Case("listing them with `zipfile`", list_all)),
     ):
-        work = Case(f"Finding them {name}", functools.partial(plan, root, options))
+        work = Case(f"Finding {TILES:,} tiles, {name}", functools.partial(plan, root, options))
         yield compare(work, baseline, rounds=3)
