@@ -2,7 +2,6 @@
 
 import functools
 import itertools
-import os
 import shutil
 from collections.abc import Iterator
 from contextlib import closing
@@ -15,10 +14,20 @@ import orjson
 
 import jaxa_stac
 from benchmarks.child import in_child
-from benchmarks.harness import Case, Row, as_fast, at_most, benchmark, clock, compare, medians, memory_row, ratio_row
+from benchmarks.harness import (
+    SHRINK,
+    Case,
+    Row,
+    as_fast,
+    at_most,
+    benchmark,
+    clock,
+    compare,
+    medians,
+    memory_row,
+    ratio_row,
+)
 
-SHRINK = int(os.environ.get("JAXA_STAC_BENCH_SHRINK", "1"))
-"""Divides every size, for a quick look while tuning."""
 BASE_URL = "https://example.com/stac"
 FIRST_HOUR = datetime(2000, 1, 1, tzinfo=UTC)
 

@@ -21,6 +21,8 @@ from benchmarks.child import in_child
 
 CPU_CLOCK = "JAXA_STAC_BENCH_CPU"
 """Set by `--cpu`. In the environment, so that child processes see it too."""
+SHRINK = int(os.environ.get("JAXA_STAC_BENCH_SHRINK", "1"))
+"""Divides the catalogs' sizes, for a quick look while tuning."""
 
 
 class AbsentError(Exception):

@@ -1,7 +1,6 @@
 """`serve` beside stac-fastapi-pgstac, over HTTP on 127.0.0.1, on the same synthetic Items."""
 
 import json
-import os
 import random
 import time
 from collections.abc import Iterator
@@ -12,10 +11,10 @@ from http.client import HTTPConnection
 from pathlib import Path
 from typing import Any
 
-from benchmarks.harness import Case, Row, as_fast, benchmark, compare, duration, medians
+from benchmarks.harness import SHRINK, Case, Row, as_fast, benchmark, compare, duration, medians
 from scripts import servers
 
-ITEMS = int(os.environ.get("JAXA_STAC_BENCH_ITEMS", 100_000))
+ITEMS = 100_000 // SHRINK
 CLIENTS = 16
 ROUNDS = 7
 SEARCHES_PER_ROUND = 20
