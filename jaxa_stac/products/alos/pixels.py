@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from jaxa_stac.formats.blank_rows import BlankRows
 from jaxa_stac.formats.statistics import Statistics
 from jaxa_stac.products.alos.spec.sensors import FILL
 from jaxa_stac.products.alos.summary import Point
@@ -23,6 +24,8 @@ class Pixels:
     """The columns and rows of the convex ring around the imaged pixels. Empty if there are none."""
     sample: NDArray[Any]
     """Evenly spaced pixels."""
+    holes: list[range]
+    """Runs of blank rows inside the swath."""
 
     def is_like(self, other: "Pixels") -> bool:
         return self.statistics == other.statistics and np.array_equal(self.sample, other.sample)
@@ -32,15 +35,17 @@ def scan_pixels(raster: Raster) -> Pixels:
     """Raises a FormatError if they cannot be read to their end."""
     statistics, step = Statistics(FILL), -(-max(raster.shape) // _SAMPLE_SIDE)
     ends: list[NDArray[np.float64]] = []
-    sample, top = [], 0
+    sample, top, blank_rows = [], 0, BlankRows(FILL)
     for block in raster.scan():
         statistics.add(block)
+        blank_rows.add(block)
         ends.append(_row_ends(block != FILL, top))
         if top // _ROWS_BETWEEN_HULLS != (top + len(block)) // _ROWS_BETWEEN_HULLS:
             ends = [_hull(ends)]
         sample.append(block[-top % step :: step, ::step].copy())
         top += len(block)
-    return Pixels(statistics, _hull(ends), np.concatenate(sample))
+    holes = [rows for rows in blank_rows.holes() if rows.start > 0 and rows.stop < top]
+    return Pixels(statistics, _hull(ends), np.concatenate(sample), holes)
 
 
 def outline(bands: Iterable[Pixels]) -> list[Point] | None:

@@ -10,11 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxa_stac.errors import FormatError
+from jaxa_stac.formats.blank_rows import BlankRows
 from jaxa_stac.formats.statistics import Places, Statistics, byte_histogram
 from jaxa_stac.products.aw3d30.spec import mask
 from jaxa_stac.products.aw3d30.spec.documents import Number, Version
 from jaxa_stac.products.aw3d30.spec.tiff import NODATA
 from jaxa_stac.products.common.rasters import Raster
+
+_ABOVE_THE_SHORE = 100  # metres, and more than the front of an ice shelf
 
 
 @dataclass
@@ -29,6 +32,7 @@ class Pixels:
     unmasked_voids: Places = field(default_factory=Places)
     heights_under_cloud: Places = field(default_factory=Places)
     heights_at_sea: Places = field(default_factory=Places)
+    blank_rows: BlankRows = field(default_factory=lambda: BlankRows(_ABOVE_THE_SHORE))
 
     def filled_from(self, source: mask.Code) -> int:
         values = (source.value + status.value for status in mask.STATUSES)
@@ -85,6 +89,7 @@ def _wrong_codes(version: Number) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]
 def _add_heights(pixels: Pixels, top: int, heights: NDArray[Any]) -> bool:
     """Returns whether the block may hold a void."""
     low, high = pixels.statistics["dsm"].add(heights)
+    pixels.blank_rows.add(heights)
     lowest, highest = mask.PLAUSIBLE_HEIGHTS
     if not lowest <= low <= high <= highest:
         outside = (heights < lowest) | (heights > highest)

@@ -335,6 +335,12 @@ case("summary.swath", "corner_outside", shifted("Img_ImageSceneLeftTopLongitude"
 case("summary.swath", "bow_tie", swap("Img_ImageSceneLeftTop", "Img_ImageSceneRightTop"))
 
 case("pixels.imaged", "all_fill", lambda draft: change_pixels(draft.rasters["hv"], np.zeros_like))
+case(
+    "pixels.holes",
+    "middle_never_written",
+    lambda draft: change_pixels(draft.rasters["red"], lambda block: block * (np.arange(100) // 10 != 5)[:, np.newaxis]),
+    kind=AVNIR2,
+)
 case("pixels.distinct", "copy", lambda draft: vars(draft.rasters["hv"]).update(blocks=draft.rasters["hh"].blocks))
 case(
     "pixels.swath",

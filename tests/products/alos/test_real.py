@@ -51,7 +51,7 @@ def fit_rasters(summary, band, spacing, parent):
     return values, item
 
 
-PIXEL_RULES = ("imaged", "distinct", "swath")
+PIXEL_RULES = ("imaged", "holes", "distinct", "swath")
 
 
 def test_a_raster_that_fits_the_real_palsar_summary(real_data, tmp_path):

@@ -91,7 +91,7 @@ def test_quick_reads_no_pixels_and_says_so_but_sees_a_cut_file(tmp_path):
     report = jaxa_stac.validate(folder, quick=True)
     assert_clean(report)
     skipped = {each.rule for each in report.products[0].not_checked}
-    assert skipped == {"alos.pixels.imaged", "alos.pixels.distinct", "alos.pixels.swath"}
+    assert skipped == {"alos.pixels.imaged", "alos.pixels.holes", "alos.pixels.distinct", "alos.pixels.swath"}
     raster(folder).write_bytes(raster(folder).read_bytes()[:-1])
     assert rule_ids(jaxa_stac.validate(folder, quick=True)) == ["alos.files.readable"]
 

@@ -50,6 +50,12 @@ def pixel(raster, where_mask_is, value):
     return change
 
 
+def blank_highland_rows(draft):
+    heights = draft.pixels["dsm"]
+    top = int(np.argmax((heights.min(axis=1) >= 0) * heights.mean(axis=1)))
+    heights[top : top + 10] = 0
+
+
 def tie_point(raster, longitude, latitude):
     return tag(raster, Tag.ModelTiepoint, TagType.DOUBLE, 0, 0, 0, longitude, latitude, 0)
 
@@ -118,6 +124,7 @@ case("grid.shared", "mask_half_a_pixel_off", tie_point("msk", 10, 86 + 0.5 / 360
 case("grid.shared", "narrow_stack", lambda draft: draft.pixels.update(stk=draft.pixels["stk"][:, :300]))
 case("stk.scale", "as_in_table_8", tag("stk", Tag.ModelPixelScale, TagType.DOUBLE, 0.000042, 0.000042, 0))
 case("msk.codes", "unassigned_source", pixel("msk", 0, 0x14))
+case("dsm.holes", "rows_never_written", blank_highland_rows)
 case("dsm.voids", "void_on_valid", pixel("dsm", 0, -9999))
 case("dsm.voids", "height_under_cloud", pixel("dsm", 1, 100))
 case("dsm.sea", "one_metre", pixel("dsm", 3, 1))

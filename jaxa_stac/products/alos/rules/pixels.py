@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from jaxa_stac.conformance.rules import WARNING, CannotCheck, Mismatch, RuleSet
+from jaxa_stac.formats.blank_rows import describe_rows
 from jaxa_stac.products.alos.facts import Scene
 from jaxa_stac.products.alos.pixels import outline
 from jaxa_stac.products.alos.rules.agreement import require_in_place
@@ -21,6 +22,15 @@ def bands_show_something(scene: Scene) -> Iterator[Mismatch]:
     for band, pixels in scene.pixels.items():
         if not pixels.statistics.valid:
             yield Mismatch(scene.rasters[band].name, message="Every pixel is 0: the raster shows nothing.")
+
+
+@rules.rule("alos.pixels.holes", WARNING, *FILES, needs=("pixels",))
+def no_rows_are_blank(scene: Scene) -> Iterator[Mismatch]:
+    """No whole rows of 0 cut through the swath, as they do where a part of the file was never written."""
+    for band, pixels in scene.pixels.items():
+        if holes := pixels.holes:
+            message = "Whole rows of 0 cut through the swath: part of the file may never have been written."
+            yield Mismatch(scene.rasters[band].name, describe_rows(holes), message=message, count=len(holes))
 
 
 @rules.rule("alos.pixels.distinct", WARNING, *FILES, needs=("pixels",))

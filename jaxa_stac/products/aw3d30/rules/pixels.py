@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from jaxa_stac.conformance.rules import ERROR, WARNING, CannotCheck, Mismatch, RuleSet
+from jaxa_stac.formats.blank_rows import describe_rows
 from jaxa_stac.formats.statistics import Places
 from jaxa_stac.products.aw3d30.facts import Tile
 from jaxa_stac.products.aw3d30.spec import mask, qai
@@ -45,6 +46,14 @@ def sea_is_at_zero(tile: Tile) -> Iterator[Mismatch]:
 def heights_are_plausible(tile: Tile) -> Iterator[Mismatch]:
     """Heights are between -500 m and 9,000 m."""
     yield from _at(tile, "dsm", tile.pixels.implausible_heights, "{} to {}".format(*mask.PLAUSIBLE_HEIGHTS))
+
+
+@rules.rule("aw3d30.dsm.holes", WARNING, *TABLE, needs=("dsm.pixels",), real=True)
+def no_rows_are_blank(tile: Tile) -> Iterator[Mismatch]:
+    """No whole rows of 0 m cut through high ground, as they do where a part of the file was never written."""
+    if holes := tile.pixels.blank_rows.holes():
+        message = "Whole rows of 0 m cut through high ground: part of the file may never have been written."
+        yield Mismatch(tile.rasters["dsm"].name, describe_rows(holes), message=message, count=len(holes))
 
 
 @rules.rule("aw3d30.msk.counts", WARNING, *QAI_TABLE, needs=("msk.pixels", "qai"))
