@@ -7,7 +7,9 @@ READY := .venv/ready
 demo: $(READY)
 	@PATH="$(CURDIR)/$(BIN):$$PATH" sh scripts/demo.sh
 
+# Compiled first, or each process that a test starts would do it again where bytecode is not kept.
 test: $(READY)
+	$(BIN)/python -m compileall -q jaxa_stac
 	$(BIN)/pytest --numprocesses auto --dist worksteal -q
 
 bench: $(READY)
@@ -19,7 +21,7 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Rewrites fixtures/, catalogs/, docs/rules.md and the schemas' field tables.
+# Rewrites everything that is generated and committed.
 generated: $(READY)
 	$(BIN)/python -m scripts.generate
 
