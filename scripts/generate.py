@@ -10,6 +10,7 @@ from jaxa_stac.pipeline.rulebook import all_rules
 from jaxa_stac.products.registry import families
 from jaxa_stac.reports.rulebook import rules_markdown
 from scripts.fixtures import write_fixtures
+from scripts.interface import current_interface
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -25,7 +26,13 @@ def build_example_catalog(output: Path) -> None:
 def documents() -> dict[Path, str]:
     sources = [document for family in families() for document in family.documents]
     tables = {path.with_name("README.md"): _field_tables(path) for path in ROOT.glob("schemas/*/v*/schema.json")}
-    return {ROOT / "docs" / "rules.md": rules_markdown(all_rules(), sources), **tables}
+    interface = ROOT / "tests" / "released" / "interface.txt"
+    ever_offered = sorted(current_interface().union(interface.read_text(encoding="utf-8").splitlines()))
+    return {
+        ROOT / "docs" / "rules.md": rules_markdown(all_rules(), sources),
+        interface: "".join(f"{line}\n" for line in ever_offered),
+        **tables,
+    }
 
 
 def _field_tables(path: Path) -> str:
