@@ -35,7 +35,7 @@ def alos(folder: Path) -> Iterator[Row]:
     scene = SyntheticScene("alos-palsar-l15", width=6_400, height=5_600)
     yield from _rows("PALSAR scene, 6,400 × 5,600 pixels", scene.write(folder / "usual"))
     scene = SyntheticScene("alos-prism-l1b2", width=round(14_000 * LARGER), height=round(14_000 * LARGER))
-    yield memory("Memory, PRISM scene, 10× 14,000² pixels", build, scene.write(folder), "link", under_mb=LIMIT_MB)
+    yield from _rows("PRISM scene, 10× 14,000² pixels", scene.write(folder))
 
 
 @benchmark("Memory, GSMaP")
