@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from jaxa_stac.conformance.documents import Document
 from jaxa_stac.conformance.report import Finding, NotChecked
-from jaxa_stac.conformance.rules import CannotCheck, Excused, Facts, Mismatch, Rule
+from jaxa_stac.conformance.rules import INFO, CannotCheck, Excused, Facts, Mismatch, Rule
 
 logger = logging.getLogger(__name__)
 
@@ -53,11 +53,16 @@ def finding(rule: Rule, mismatch: Mismatch, document: Document | None = None) ->
         location=mismatch.location,
         expected=_shown(mismatch.expected),
         found=_shown(mismatch.found),
-        message=mismatch.message or rule.summary,
+        message=mismatch.message or _breach(rule),
         clause=str(clause) if clause else None,
         count=mismatch.count,
         excerpt=mismatch.excerpt,
     )
+
+
+def _breach(rule: Rule) -> str:
+    """A summary says what should be so, and on its own would read as if it were."""
+    return rule.summary if rule.severity is INFO else f"Not met: {rule.summary}"
 
 
 def _skipped(rule: Rule, reasons: Sequence[object]) -> NotChecked:
