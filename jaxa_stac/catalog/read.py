@@ -8,6 +8,7 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -123,17 +124,18 @@ def read_catalog(catalog: PathLike, on_error: Callable[[CatalogError], None] | N
             refuse_newer_format(record.document, record.location)
         yield record
         if record.type != "Item":
-            pending.append(_children(record, seen))
+            pending.append(zip((target for _, target in unseen_children(record, seen)), repeat(record)))
 
 
-def _children(record: Record, seen: set[str]) -> Iterator[tuple[str, Record]]:
+def unseen_children(record: Record, seen: set[str]) -> Iterator[tuple[str, str]]:
+    """The rel and target of each child or item link that is not in `seen`, to which it is then added."""
     for link in record.links():
         if (
             link["rel"] in ("child", "item")
             and (target := record.resolve(link["href"], is_structural=True)) not in seen
         ):
             seen.add(target)
-            yield target, record
+            yield link["rel"], target
 
 
 def root_file(catalog: PathLike) -> str:

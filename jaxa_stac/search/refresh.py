@@ -10,7 +10,7 @@ from typing import Any
 from jaxa_stac.catalog.detached import detach
 from jaxa_stac.catalog.layout import refuse_newer_format
 from jaxa_stac.catalog.queryables import Trait, traits
-from jaxa_stac.catalog.read import CatalogError, Record, read_record
+from jaxa_stac.catalog.read import CatalogError, Record, read_record, unseen_children
 from jaxa_stac.search import tables
 
 Progress = Callable[[int, int], None]
@@ -73,16 +73,11 @@ def _walk(root: Record) -> tuple[dict[str, bytes], dict[str, tuple[Record, objec
             _add_collection(collections, record)
         above = record if record.type == "Collection" else record.collection
         parent = (record, above and ascii((above.document["id"], above.location)))
-        for link in record.links():
-            if (
-                link["rel"] in ("child", "item")
-                and (target := record.resolve(link["href"], is_structural=True)) not in seen
-            ):
-                seen.add(target)
-                if link["rel"] == "child" and (child := read_record(target, record)).type != "Item":
-                    pending.append(child)
-                else:
-                    parents[target] = parent
+        for rel, target in unseen_children(record, seen):
+            if rel == "child" and (child := read_record(target, record)).type != "Item":
+                pending.append(child)
+            else:
+                parents[target] = parent
         record.document["links"] = []  # the parents stay in memory, and these are nearly all of their weight
     return collections, parents
 
