@@ -11,6 +11,7 @@ from jaxa_stac.products.alos.rules.bands import once_a_scene, original
 from jaxa_stac.products.alos.spec.documents import HISTORY, LAYOUT, TAGS
 from jaxa_stac.products.alos.spec.sensors import BANDS, FILL
 from jaxa_stac.products.alos.spec.tiff import PLACING_TAGS_OF_2014, PRINTED_TYPES, ROWS_PER_STRIP, TAG_ROWS
+from jaxa_stac.products.common.raster_checks import missing_pixels, other_samples
 from jaxa_stac.products.common.rasters import Raster, rewriting_signs
 from jaxa_stac.products.common.tag_tables import SHORT, SHORT_OR_LONG, compare, fold_missing, location_of, show
 
@@ -44,19 +45,14 @@ def rasters_are_plain_strips(scene: Scene, band: str) -> Iterator[Mismatch]:
 @rules.rule("alos.tiff.strips", ERROR, *TAGS, each=BANDS)
 def strips_hold_the_image(scene: Scene, band: str) -> Iterator[Mismatch]:
     """The strips lie within the file, do not overlap, and hold exactly the image."""
-    raster = scene.rasters[band]
-    if raster.segment_fault:
-        yield Mismatch(raster.name, message=f"{raster.name} does not hold all its pixels: {raster.segment_fault}.")
+    yield from missing_pixels(scene.rasters[band])
 
 
 @rules.rule("alos.tiff.samples", ERROR, *TAGS, *LAYOUT, each=BANDS)
 @once_a_scene
 def samples_have_their_type(scene: Scene, band: str) -> Iterator[Mismatch]:
     """A raster is one band of little-endian unsigned integers: of 8 bits for PRISM and AVNIR-2, 16 for PALSAR."""
-    raster = scene.rasters[band]
-    found = f"{raster.page.bands} × {raster.data_type}{', big-endian' * (raster.page.byte_order == '>')}"
-    if found != (expected := f"1 × {scene.sensor.data_type}"):
-        yield Mismatch(raster.name, "tags 258, 277 and 339", expected, found)
+    yield from other_samples(scene.rasters[band], scene.sensor.data_type, little_endian=True)
 
 
 @rules.rule("alos.tiff.tags", ERROR, *TAGS, *HISTORY, each=BANDS)

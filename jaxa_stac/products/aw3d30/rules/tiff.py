@@ -14,6 +14,7 @@ from jaxa_stac.products.aw3d30.spec.tiff import (
     RASTERS,
     tables,
 )
+from jaxa_stac.products.common.raster_checks import missing_pixels, other_samples
 from jaxa_stac.products.common.rasters import Raster, rewriting_signs
 from jaxa_stac.products.common.tag_tables import compare, fold_missing, show, unlisted_geokeys
 
@@ -45,20 +46,13 @@ def rasters_are_plain_strips(tile: Tile) -> Iterator[Mismatch]:
 @rules.rule("aw3d30.tiff.strips", ERROR, *TAG_TABLES, each=RASTERS, real=True)
 def strips_hold_the_image(tile: Tile, part: str) -> Iterator[Mismatch]:
     """The strips lie within the file, do not overlap, and hold exactly the image."""
-    raster = tile.rasters[part]
-    if raster.segment_fault:
-        message = f"{raster.name} does not hold all its pixels: {raster.segment_fault}."
-        yield Mismatch(raster.name, message=message, clause=tables(part, tile.version).tag_clause)
+    yield from missing_pixels(tile.rasters[part], tables(part, tile.version).tag_clause)
 
 
 @rules.rule("aw3d30.tiff.samples", ERROR, V41.table(1), V21.table(1), each=RASTERS, real=True)
 def samples_have_their_type(tile: Tile, part: str) -> Iterator[Mismatch]:
     """The DSM is one band of little-endian signed 16-bit integers; the MSK and STK are one band of bytes."""
-    raster = tile.rasters[part]
-    order = ", big-endian" if part == "dsm" and raster.page.byte_order == ">" else ""
-    found = f"{raster.page.bands} × {raster.data_type}{order}"
-    if found != (expected := f"1 × {DATA_TYPES[part]}"):
-        yield Mismatch(raster.name, "tags 258, 277 and 339", expected, found)
+    yield from other_samples(tile.rasters[part], DATA_TYPES[part], little_endian=part == "dsm")
 
 
 @rules.rule("aw3d30.tiff.tags", ERROR, *TAG_TABLES, each=RASTERS, real=True)
