@@ -5,8 +5,8 @@ from typing import Any
 from pystac import MediaType
 
 from jaxa_stac.products.alos.names import Naming
-from jaxa_stac.products.alos.spec.orbit import MISSION
 from jaxa_stac.products.alos.spec.sensors import AVNIR2, PALSAR, PRISM, WAVELENGTHS, Sensor
+from jaxa_stac.products.common.orbit import MISSION
 from jaxa_stac.stac.collections import JAXA_DATA_POLICY, CollectionText
 
 _TITLES = {"pan": "Panchromatic", "blue": "Blue", "green": "Green", "red": "Red", "nir": "Near infrared"}

@@ -16,9 +16,9 @@ from jaxa_stac.products.alos.names import Naming
 from jaxa_stac.products.alos.pixels import Pixels, outline
 from jaxa_stac.products.alos.settings import Calibration
 from jaxa_stac.products.alos.spec import summary as keys
-from jaxa_stac.products.alos.spec.orbit import PERIOD, Position
 from jaxa_stac.products.alos.spec.sensors import Sensor
 from jaxa_stac.products.alos.summary import Point, Summary
+from jaxa_stac.products.common.orbit import PERIOD, Position
 from jaxa_stac.products.common.rasters import Raster
 
 if TYPE_CHECKING:

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from jaxa_stac.products.alos.spec.orbit import Position
 from jaxa_stac.products.alos.spec.sensors import SENSORS, Sensor
+from jaxa_stac.products.common.orbit import Position
 
 _BY_CODE = {sensor.code: sensor for sensor in SENSORS}
 _SCENE = rf"AL(?:{'|'.join(_BY_CODE)})[A-Z0-9]{{7,13}}"

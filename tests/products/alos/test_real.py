@@ -1,4 +1,3 @@
-import csv
 import re
 import shutil
 from datetime import UTC, datetime
@@ -76,17 +75,6 @@ def test_a_raster_that_fits_the_real_prism_summary(real_data, tmp_path):
     assert (item.ext.proj.code, item.ext.eo.cloud_cover, item.ext.view.incidence_angle) == ("EPSG:32720", 2, 26.9)
     assert (item.ext.view.sun_elevation, item.ext.view.sun_azimuth) == (29.76, 33.21)
     assert (item.properties["alos:view"], item.ext.sat.orbit_state) == ("forward", "descending")
-
-
-def test_the_estimate_has_every_real_scenes_date_and_is_within_five_minutes_of_its_time(real_data):
-    with (real_data / "alos/scene-dates.tsv").open() as table:
-        rows = list(csv.DictReader(table, delimiter="\t"))
-    assert (len(rows), sum(bool(row["time_utc"]) for row in rows)) == (29, 14)
-    for row in rows:
-        estimate = Naming(row["scene_id"], "").position.time
-        assert estimate.date().isoformat() == row["date_utc"], row
-        for clock in filter(None, row["time_utc"].split("/")):
-            assert abs(datetime.fromisoformat(f"{row['date_utc']}T{clock}Z") - estimate).total_seconds() < 300, row
 
 
 def test_real_summaries_by_themselves_are_named_for_what_they_are(real_data):

@@ -6,8 +6,8 @@ from jaxa_stac.conformance.rules import ERROR, WARNING, CannotCheck, Mismatch, R
 from jaxa_stac.products.alos.facts import Scene
 from jaxa_stac.products.alos.grouping import STRAY
 from jaxa_stac.products.alos.spec.documents import FILES, NAMES, PALSAR_PART, SUMMARY
-from jaxa_stac.products.alos.spec.orbit import FRAMES, LAST_ORBIT
 from jaxa_stac.products.alos.spec.sensors import PALSAR, POLARISATIONS
+from jaxa_stac.products.common.orbit import FRAMES, LAST_ORBIT
 
 rules: RuleSet[Scene] = RuleSet()
 

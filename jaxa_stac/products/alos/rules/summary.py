@@ -9,8 +9,8 @@ from jaxa_stac.products.alos.facts import Scene
 from jaxa_stac.products.alos.names import listed_bands
 from jaxa_stac.products.alos.spec import summary as keys
 from jaxa_stac.products.alos.spec.documents import NAMES, SUMMARY
-from jaxa_stac.products.alos.spec.orbit import Position
 from jaxa_stac.products.alos.summary import is_quoted
+from jaxa_stac.products.common.orbit import Position
 
 rules: RuleSet[Scene] = RuleSet()
 

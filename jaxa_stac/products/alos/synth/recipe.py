@@ -7,10 +7,10 @@ from pathlib import Path
 from jaxa_stac.products.alos.grid import Grid
 from jaxa_stac.products.alos.names import Naming
 from jaxa_stac.products.alos.projection import Crs
-from jaxa_stac.products.alos.spec.orbit import CYCLE, FRAMES, LAST_ORBIT, Position
 from jaxa_stac.products.alos.spec.sensors import PALSAR, POLARISATIONS, SENSORS, Letters, Sensor
 from jaxa_stac.products.alos.spec.tiff import Edition
 from jaxa_stac.products.alos.synth.draft import Draft, draft_scene
+from jaxa_stac.products.common.orbit import CYCLE, FRAMES, LAST_ORBIT, Position
 
 LATITUDES = {"UTM": (0, 84), "PS": (30, 90), "MER": (0, 75), "LCC": (10, 75)}
 """How far from the equator each projection is used."""
