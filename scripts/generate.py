@@ -11,6 +11,7 @@ from jaxa_stac.products.registry import families
 from jaxa_stac.reports.rulebook import rules_markdown
 from scripts.fixtures import write_fixtures
 from scripts.interface import current_interface
+from scripts.limits import limits_markdown
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -30,6 +31,7 @@ def documents() -> dict[Path, str]:
     ever_offered = sorted(current_interface().union(interface.read_text(encoding="utf-8").splitlines()))
     return {
         ROOT / "docs" / "rules.md": rules_markdown(all_rules(), sources),
+        ROOT / "docs" / "limits.md": limits_markdown(),
         interface: "".join(f"{line}\n" for line in ever_offered),
         **tables,
     }
