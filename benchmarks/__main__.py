@@ -13,8 +13,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import benchmarks
-from benchmarks.harness import CPU_CLOCK, PROJECTION_COLUMNS, AbsentError, Benchmark, Row
-from jaxa_stac.pipeline.execution import available_cores
+from benchmarks.clock import CPU_CLOCK
+from benchmarks.harness import PROJECTION_COLUMNS, AbsentError, Benchmark, Row
+from jaxa_stac.workers.execution import available_cores
 
 COLUMNS = ("Work", "Measured", "Baseline", "Ratio", "Target", "Result")
 

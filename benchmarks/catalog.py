@@ -14,6 +14,7 @@ import orjson
 
 import jaxa_stac
 from benchmarks.child import in_child
+from benchmarks.clock import clock
 from benchmarks.harness import (
     SHRINK,
     Case,
@@ -21,7 +22,6 @@ from benchmarks.harness import (
     as_fast,
     at_most,
     benchmark,
-    clock,
     compare,
     medians,
     memory_row,
@@ -82,29 +82,31 @@ def hours(folder: Path) -> Iterator[Row]:
 
 def write_hours(granule: Path, catalog: Path, count: int) -> float:
     """Seconds for all that a build does after its workers, on copies of one granule's result for `count` hours."""
-    from jaxa_stac.catalog.cache import BuildCache
     from jaxa_stac.catalog.hrefs import AssetUrls
-    from jaxa_stac.catalog.shelves import item_address
-    from jaxa_stac.catalog.writer import open_catalog
-    from jaxa_stac.pipeline.conclude import conclude
-    from jaxa_stac.pipeline.examine import Examined, examine
-    from jaxa_stac.pipeline.find import plan
-    from jaxa_stac.pipeline.options import load_options
-    from jaxa_stac.pipeline.prepare import Recipe, prepare
-    from jaxa_stac.pipeline.publisher import Publisher
-    from jaxa_stac.pipeline.remove import collection_text
+    from jaxa_stac.catalog.write.subcatalogs import item_address
+    from jaxa_stac.catalog.write.writer import open_catalog
+    from jaxa_stac.config.options import load_options
     from jaxa_stac.products.family import Product
+    from jaxa_stac.publishing.cache import BuildCache
+    from jaxa_stac.publishing.publisher import Publisher
+    from jaxa_stac.publishing.remove import collection_text
+    from jaxa_stac.publishing.staging import ItemOptions, stage_item
+    from jaxa_stac.validation.delivery import check_delivery
+    from jaxa_stac.validation.find import plan
+    from jaxa_stac.validation.task import TaskResult, TaskRunner
 
     options, urls = load_options(), AssetUrls({str(granule.parent): "https://example.com/data"})
-    recipe = Recipe(assets="link", urls=urls, include_invalid=False, partial=False, staging=catalog)
+    item_options = ItemOptions(assets="link", urls=urls, include_invalid=False, partial=False, staging=catalog)
     (task,) = plan(granule, options).tasks
-    ((report, prepared),) = examine(task, options, functools.partial(prepare, recipe=recipe)).products
+    ((report, staged_item),) = (
+        TaskRunner(options, functools.partial(stage_item, options=item_options)).run(task).products
+    )
     text = collection_text(report.kind)
     assert isinstance(task, Product)
-    assert prepared
-    assert prepared.share
+    assert staged_item
+    assert staged_item.contribution
     assert text
-    template, file = orjson.dumps(prepared.share.item), task.files["data"]
+    template, file = orjson.dumps(staged_item.contribution.item), task.files["data"]
 
     start = clock()
     paths = (f"{file.location}.{number}" for number in range(count))
@@ -113,10 +115,10 @@ def write_hours(granule: Path, catalog: Path, count: int) -> float:
         publisher = Publisher(writer, cache, [], urls, replace=False)
         for number, each in enumerate(publisher.skip_unchanged(tasks)):
             item = _at_hour(template, FIRST_HOUR + timedelta(hours=number))
-            share, address = replace(prepared.share, item=item), item_address(text, item["id"]) or ()
-            result = replace(prepared, share=share, address=address, origins={"data": each.path})
-            publisher.accept(each, Examined([(replace(report, id=item["id"], path=each.path), result)]))
-    assert len(conclude(publisher.reports, [], options).products) == len(publisher.claims) == count
+            contribution, address = replace(staged_item.contribution, item=item), item_address(text, item["id"]) or ()
+            result = replace(staged_item, contribution=contribution, address=address, origins={"data": each.path})
+            publisher.accept(each, TaskResult([(replace(report, id=item["id"], path=each.path), result)]))
+    assert len(check_delivery(publisher.reports, [], options).products) == len(publisher.claims) == count
     return clock() - start
 
 

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from benchmarks.clock import clock
+
 T = TypeVar("T")
 
 
@@ -28,8 +30,6 @@ def in_child(function: Callable[..., T], *arguments: Any) -> Usage[T]:
 
 
 def _measure(function: Callable[..., T], arguments: tuple[Any, ...]) -> Usage[T]:
-    from benchmarks.harness import clock
-
     start = clock()
     value = function(*arguments)
     return Usage(value, clock() - start, _peak_bytes())

@@ -11,16 +11,14 @@ A benchmark is a function marked `@benchmark`, in any module of this package. It
 import gc
 import os
 import statistics
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from benchmarks.child import in_child
+from benchmarks.clock import clock
 
-CPU_CLOCK = "JAXA_STAC_BENCH_CPU"
-"""Set by `--cpu`. In the environment, so that child processes see it too."""
 SHRINK = int(os.environ.get("JAXA_STAC_BENCH_SHRINK", "1"))
 """Divides the catalogs' sizes, for a quick look while tuning."""
 
@@ -154,13 +152,6 @@ def real_data(relative: str) -> Path:
     if not root or not (path := Path(root, relative)).exists():
         raise AbsentError(f"needs {relative} under JAXA_STAC_REAL_DATA")
     return path
-
-
-def clock() -> float:
-    if not os.environ.get(CPU_CLOCK):
-        return time.perf_counter()
-    children = os.times()
-    return time.process_time() + children.children_user + children.children_system
 
 
 def duration(seconds: float) -> str:

@@ -16,8 +16,8 @@ _PARTS = ("DSM.tif", "MSK.tif", "STK.tif", "HDR.txt", "QAI.txt", "LST.txt")
 @benchmark("Finding 2,400 AW3D30 tiles, a tenth of the world")
 def tiles(folder: Path) -> Iterator[Row]:
     """The files are empty, since finding reads only names and zip directories."""
-    from jaxa_stac.pipeline.find import plan
-    from jaxa_stac.pipeline.options import load_options
+    from jaxa_stac.config.options import load_options
+    from jaxa_stac.validation.find import plan
 
     unpacked, zipped, options = folder / "unpacked", folder / "zipped", load_options()
     zipped.mkdir()

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.harness import AbsentError, Case, Row, as_fast, benchmark, compare
 from benchmarks.terrain import write_tiles
-from jaxa_stac.pipeline.execution import available_cores
+from jaxa_stac.workers.execution import available_cores
 
 TILES = 120
 

@@ -7,11 +7,11 @@ if TYPE_CHECKING:
     from jaxa_stac.conformance.report import Finding, NotChecked, ProductReport, Report, Status, Unrecognised, Waiver
     from jaxa_stac.conformance.rules import Severity
     from jaxa_stac.errors import InvalidProductError, UsageError
-    from jaxa_stac.pipeline.build import BuildResult, build
-    from jaxa_stac.pipeline.check import check
-    from jaxa_stac.pipeline.create import create_collection, create_item
-    from jaxa_stac.pipeline.remove import remove
-    from jaxa_stac.pipeline.validate import validate
+    from jaxa_stac.publishing.build import BuildResult, build
+    from jaxa_stac.publishing.check import check
+    from jaxa_stac.publishing.create import create_collection, create_item
+    from jaxa_stac.publishing.remove import remove
+    from jaxa_stac.validation.validate import validate
 
 __all__ = [
     "BuildResult",
@@ -38,11 +38,11 @@ _MODULES = {
     "conformance.report": ("Finding", "NotChecked", "ProductReport", "Report", "Status", "Unrecognised", "Waiver"),
     "conformance.rules": ("Severity",),
     "errors": ("InvalidProductError", "UsageError"),
-    "pipeline.build": ("BuildResult", "build"),
-    "pipeline.check": ("check",),
-    "pipeline.create": ("create_collection", "create_item"),
-    "pipeline.remove": ("remove",),
-    "pipeline.validate": ("validate",),
+    "publishing.build": ("BuildResult", "build"),
+    "publishing.check": ("check",),
+    "publishing.create": ("create_collection", "create_item"),
+    "publishing.remove": ("remove",),
+    "validation.validate": ("validate",),
 }
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import jaxa_stac
-from jaxa_stac.pipeline.rulebook import all_rules
+from jaxa_stac.config.rulebook import all_rules
 from jaxa_stac.products.registry import families
 from jaxa_stac.reports.rulebook import rules_markdown
 from scripts.fixtures import write_fixtures

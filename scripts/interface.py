@@ -12,7 +12,7 @@ import typer
 import jaxa_stac
 import jaxa_stac.testing
 from jaxa_stac.cli import app
-from jaxa_stac.pipeline.rulebook import all_rules
+from jaxa_stac.config.rulebook import all_rules
 from jaxa_stac.products.registry import families
 from jaxa_stac.stac.schemas import FOLDER
 

@@ -3,7 +3,7 @@ from importlib import import_module
 
 import pytest
 
-from jaxa_stac.pipeline.rulebook import all_rules
+from jaxa_stac.config.rulebook import all_rules
 from jaxa_stac.products.registry import families
 from tests.support import ROOT
 

@@ -1,4 +1,4 @@
-"""RFC 3339 text to microseconds since 1970, the form in which times are compared."""
+"""Reads RFC 3339 text, for `check`, search and export alike."""
 
 import re
 from collections.abc import Mapping
@@ -20,6 +20,11 @@ class ItemTimes(NamedTuple):
 
 
 def instant(text: object) -> int | None:
+    """Microseconds since 1970, the form in which times are compared."""
+    return None if (time := parse_time(text)) is None else (time - _EPOCH) // _MICROSECOND
+
+
+def parse_time(text: object) -> datetime | None:
     """None unless it is a date and time with a zone."""
     if not isinstance(text, str) or not (match := _TIMESTAMP.fullmatch(text.upper())):
         return None
@@ -27,7 +32,7 @@ def instant(text: object) -> int | None:
     if seconds.startswith("60"):  # a leap second, which datetime lacks
         seconds = "59.999999"
     try:
-        return (datetime.fromisoformat(start + seconds + zone) - _EPOCH) // _MICROSECOND
+        return datetime.fromisoformat(start + seconds + zone)
     except ValueError:
         return None
 

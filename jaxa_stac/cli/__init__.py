@@ -6,7 +6,7 @@ import typer
 
 from jaxa_stac.cli import build, check, export, remove, rules, search, serve, synth, validate
 from jaxa_stac.errors import UsageError
-from jaxa_stac.pipeline.execution import run_as_command
+from jaxa_stac.workers.execution import run_as_command
 
 app = typer.Typer(
     help="Check Earth-observation deliveries against their format documents, and publish them as STAC.",

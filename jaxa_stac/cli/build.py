@@ -42,7 +42,7 @@ def build(
 
     Products with errors are left out. The exit codes are those of validate.
     """
-    from jaxa_stac.pipeline.build import build
+    from jaxa_stac.publishing.build import build
 
     reporting = Reporting(formats, reports)
     with progress_bar("Publishing") as progress:

@@ -25,7 +25,7 @@ def check(
 
     The exit codes are those of validate.
     """
-    from jaxa_stac.pipeline.check import check
+    from jaxa_stac.publishing.check import check
 
     reporting = Reporting(formats, outputs)
     urls = asset_urls(asset_url)

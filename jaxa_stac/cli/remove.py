@@ -9,7 +9,7 @@ def remove(
     ids: Annotated[list[str], typer.Argument(metavar="ID...", help="The ids of the Items.")],
 ) -> None:
     """Take Items out of a catalog, with the files beside them."""
-    from jaxa_stac.pipeline.remove import remove
+    from jaxa_stac.publishing.remove import remove
 
     remove(catalog, ids)
     count = len(set(ids))

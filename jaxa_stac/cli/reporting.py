@@ -104,7 +104,7 @@ def _check_writable(file: str) -> None:
 
 def _render(report: Report, report_format: Format) -> bytes:
     """UTF-8, whatever the console's encoding."""
-    from jaxa_stac.pipeline.rulebook import all_rules
+    from jaxa_stac.config.rulebook import all_rules
     from jaxa_stac.reports import json, junit, sarif, text
 
     rules = {rule.id: rule for rule in all_rules()}

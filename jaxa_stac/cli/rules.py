@@ -11,7 +11,7 @@ def rules(
     output_format: Annotated[Literal["text", "json"], typer.Option("--format", help="Of the list.")] = "text",
 ) -> None:
     """List the rules, or explain one."""
-    from jaxa_stac.pipeline.rulebook import all_rules
+    from jaxa_stac.config.rulebook import all_rules
     from jaxa_stac.reports.rulebook import rules_json, rules_text
 
     chosen = [rule for rule in all_rules() if fnmatchcase(rule.id, pattern)]

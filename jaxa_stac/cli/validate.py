@@ -24,9 +24,9 @@ def validate(
 
     Exits with 0 if everything conforms, 1 on a finding, 2 on wrong usage and 3 if the run is incomplete.
     """
-    from jaxa_stac.pipeline.execution import Execution
-    from jaxa_stac.pipeline.options import load_options
-    from jaxa_stac.pipeline.validate import run_validation
+    from jaxa_stac.config.options import load_options
+    from jaxa_stac.validation.validate import run_validation
+    from jaxa_stac.workers.execution import Execution
 
     reporting = Reporting(formats, outputs)
     options = load_options(

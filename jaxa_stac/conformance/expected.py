@@ -7,21 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
+from jaxa_stac.conformance.delivery_rules import EXPECTED_PERIOD, EXPECTED_PRODUCT
 from jaxa_stac.conformance.engine import finding
 from jaxa_stac.conformance.report import Finding, ProductReport
-from jaxa_stac.conformance.rules import ERROR, Mismatch, Rule
-
-PRODUCT = Rule("expected.product", ERROR, (), "Each id in the expected contents is that of a delivered product.")
-PERIOD = Rule(
-    "expected.period",
-    ERROR,
-    (),
-    "Products cover each time range in the expected contents without a gap.",
-    "Each kind of product that reaches into the range must cover all of it, unless the range names one kind.",
-)
-FILE = Rule("expected.file", ERROR, (), "Each file in the checksum list was delivered.")
-CHECKSUM = Rule("expected.checksum", ERROR, (), "Each file in the checksum list has its listed SHA-256.")
-RULES = (PRODUCT, PERIOD, FILE, CHECKSUM)
+from jaxa_stac.conformance.rules import Mismatch
 
 _SEAM = timedelta(seconds=1)
 """An hour may end at 59:59 and the next begin on the hour."""
@@ -58,9 +47,9 @@ class Expected:
         arrived = {start for product in products for start in _starts(product.id)} if self.ids else set()
         for product_id in self.ids:
             if comparable(product_id) not in arrived:
-                yield finding(PRODUCT, Mismatch(product_id, message="No delivered product has this id."))
+                yield finding(EXPECTED_PRODUCT, Mismatch(product_id, message="No delivered product has this id."))
         for period in self.periods:
-            yield from (finding(PERIOD, gap) for gap in _gaps(period, products))
+            yield from (finding(EXPECTED_PERIOD, gap) for gap in _gaps(period, products))
 
 
 def comparable(name: str) -> str:

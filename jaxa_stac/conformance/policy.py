@@ -6,26 +6,11 @@ from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from typing import TypeVar
 
+from jaxa_stac.conformance.delivery_rules import WAIVER_EXPIRED, WAIVER_UNUSED
 from jaxa_stac.conformance.engine import finding
 from jaxa_stac.conformance.globs import any_matches
 from jaxa_stac.conformance.report import Finding, ProductReport, Report, Waiver, file_path
-from jaxa_stac.conformance.rules import INFO, WARNING, Mismatch, Rule, Severity
-
-EXPIRED = Rule(
-    "policy.waiver-expired",
-    WARNING,
-    (),
-    "No waiver is past its expiry date.",
-    "An expired waiver is not applied, so its findings gate again.",
-)
-UNUSED = Rule(
-    "policy.waiver-unused",
-    INFO,
-    (),
-    "Every waiver matches a finding.",
-    "One config may serve many deliveries, so this does not gate unless its severity is raised.",
-)
-RULES = (EXPIRED, UNUSED)
+from jaxa_stac.conformance.rules import Mismatch, Rule, Severity
 
 Subject = TypeVar("Subject", ProductReport, Report)
 
@@ -53,10 +38,10 @@ class Policy:
 
     def review(self, report: Report, config: str) -> list[Finding]:
         """Findings about the waivers themselves."""
-        notes = [_note(EXPIRED, waiver, f"expired on {waiver.expires}", config) for waiver in self.expired]
+        notes = [_note(WAIVER_EXPIRED, waiver, f"expired on {waiver.expires}", config) for waiver in self.expired]
         located = [*report.located_findings(), *((None, each) for each in notes)]
         unused = [waiver for waiver in self.waivers if not any(_covers(waiver, *each) for each in located)]
-        return notes + [_note(UNUSED, waiver, "matches no finding", config) for waiver in unused]
+        return notes + [_note(WAIVER_UNUSED, waiver, "matches no finding", config) for waiver in unused]
 
     def _weigh(self, product: ProductReport | None, found: Finding) -> Finding:
         default = found.default_severity or found.severity

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Generic, TypeVar
 
@@ -89,7 +89,7 @@ class Rule:
     needs: tuple[str, ...] = ()
     each: tuple[str, ...] = ()
     check: Callable[..., Iterable[Mismatch]] | None = None
-    """None for a rule whose findings come from the pipeline itself."""
+    """None for a rule that is not run on facts, such as those in `delivery_rules`."""
 
 
 class RuleSet(Generic[F]):
@@ -122,6 +122,15 @@ class RuleSet(Generic[F]):
             self._rules.append(
                 Rule(rule_id, severity, clauses, summary, detail, real, tuple(needs), tuple(each), check)
             )
+            return check
+
+        return register
+
+    def checking(self, rule: Rule) -> Callable[[Check], Check]:
+        """Make `check(facts)` the check of a rule that is declared elsewhere."""
+
+        def register(check: Check) -> Check:
+            self._rules.append(replace(rule, check=check))
             return check
 
         return register

@@ -92,7 +92,7 @@ class File:
             raise
 
     def peek(self, length: int = sniff.HEAD_BYTES) -> bytes:
-        """`head` for a family's `find`: empty if the file cannot be read, which the pipeline then reports."""
+        """`head` for a family's `find`: empty if the file cannot be read, which validation then reports."""
         try:
             return self.head(length)
         except (FormatError, OSError):

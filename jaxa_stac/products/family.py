@@ -1,4 +1,4 @@
-"""What the pipeline asks of a product family."""
+"""What validation and publishing ask of a product family."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ class Product:
     files: Mapping[str, File]
     """By role. A file that becomes an asset has that asset's key."""
     copies: tuple[tuple[File, File], ...] = ()
-    """Further copies of its files, each after the file that it must equal. The pipeline fills this in."""
+    """Further copies of its files, each after the file that it must equal. Validation fills this in."""
 
 
 @dataclass(frozen=True)

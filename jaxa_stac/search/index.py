@@ -174,7 +174,6 @@ def open_index(catalog: PathLike, progress: Progress | None = None) -> Iterator[
 def _writable_cache() -> Path | None:
     try:
         folder = cache_folder()
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except (OSError, RuntimeError) as error:
         _LOG.warning("The index will not be kept (%s). Set XDG_CACHE_HOME to a folder that can be written.", error)

@@ -94,9 +94,9 @@ def _select(search: Search, statement: Statement) -> _Selection:
 
     source = "items"
     if (area or search.datetime) and not search.ids:
-        shelves = {tables.shelf(name) for name in search.collections or ()}
+        collections = {tables.collection_number(name) for name in search.collections or ()}
         days = (first / times.DAY, last / times.DAY)
-        source = _items_with_keys(statement.near(area.boxes if area else (), days, shelves))
+        source = _items_with_keys(statement.near(area.boxes if area else (), days, collections))
     return _Selection(" AND ".join(conditions) or "1", source)
 
 

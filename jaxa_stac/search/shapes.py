@@ -10,6 +10,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from jaxa_stac.search.limits import QueryError, shown
+from jaxa_stac.stac.degrees import off_earth
 
 Box = tuple[float, float, float, float]
 # WGS 84, and JGD2000 and JGD2011, which are within a few metres of it.
@@ -29,7 +30,8 @@ def bbox_area(bbox: Any) -> Area:
         raise QueryError(f"a bbox is 4 or 6 numbers, not {shown(bbox)}")
     half = len(bbox) // 2
     west, south, east, north = map(float, (*bbox[:2], *bbox[half : half + 2]))
-    _require_on_earth(west, south, east, north)
+    if cause := off_earth(west, south, east, north):
+        raise QueryError(cause)
     if south > north:
         raise QueryError(f"the south edge, {south:g}, is above the north edge, {north:g}")
     spans = [(west, east)] if west <= east else [(west, 180.0), (-180.0, east)]
@@ -47,7 +49,8 @@ def geojson_area(geometry: Any) -> Area:
         raise QueryError(str(error)) from error
     if shape.is_empty:
         raise QueryError("the geometry is empty")
-    _require_on_earth(*shape.bounds)
+    if cause := off_earth(*shape.bounds):
+        raise QueryError(cause)
     # A MultiPolygon whose parts overlap is common, and it is clear what it means.
     parts = shapely.get_parts(shape)
     if not all(valid := shapely.is_valid(parts)):
@@ -95,10 +98,3 @@ def is_number(value: object) -> bool:
     if isinstance(value, float):
         return math.isfinite(value)
     return isinstance(value, int) and not isinstance(value, bool) and abs(value) < 1 << 63
-
-
-def _require_on_earth(west: float, south: float, east: float, north: float) -> None:
-    for name, limit, values in (("longitude", 180, (west, east)), ("latitude", 90, (south, north))):
-        for value in values:
-            if not abs(value) <= limit:
-                raise QueryError(f"{name} {value:g} is outside -{limit} to {limit}")

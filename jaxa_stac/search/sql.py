@@ -23,7 +23,7 @@ _COLUMNS = {
 }
 _JSON_TYPES = {"string": "'text'", "number": "'integer', 'real'", "boolean": "'true', 'false'", "array": "'array'"}
 _DOCUMENT = "(SELECT as_text(document) FROM item_documents WHERE item_documents.key = items.key)"
-_SHELVES_PROBED = 16
+_COLLECTIONS_PROBED = 16
 _UNADDRESSABLE = re.compile(r'["\\\x00-\x1f\ud800-\udfff]')
 
 
@@ -108,7 +108,7 @@ class Statement:
         self.shape_tests.append(lru_cache(maxsize=64)(lambda wkb: bool(test(shapely.from_wkb(wkb)))))
         return f"shape_test({len(self.shape_tests) - 1}, shape)"
 
-    def near(self, boxes: tuple[Box, ...], days: tuple[float, float], shelves: set[int]) -> str:
+    def near(self, boxes: tuple[Box, ...], days: tuple[float, float], collections: set[int]) -> str:
         """The keys of the Items that may match, from the R*Tree. Its 32-bit values are rounded outwards."""
 
         def overlaps(axis: str, low: float, high: float) -> str:
@@ -116,6 +116,10 @@ class Statement:
 
         period = overlaps("day", *days)
         places = [overlaps("x", west, east) + overlaps("y", south, north) for west, south, east, north in boxes]
-        owners = [overlaps("shelf", each, each) for each in sorted(shelves)] if len(shelves) <= _SHELVES_PROBED else []
+        owners = (
+            [overlaps("collection", each, each) for each in sorted(collections)]
+            if len(collections) <= _COLLECTIONS_PROBED
+            else []
+        )
         probes = product(places or [""], owners or [""])
         return " UNION ".join(f"SELECT key FROM extents WHERE 1{period}{place}{owner}" for place, owner in probes)

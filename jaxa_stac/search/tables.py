@@ -13,7 +13,7 @@ from jaxa_stac.catalog.instants import item_times
 from jaxa_stac.search import times
 from jaxa_stac.search.shapes import from_geojson, is_box
 
-FORMAT = 1
+FORMAT = 2
 """In the file's name. Raise it when the tables or their contents change."""
 
 # Items are narrow, so that a scan of them is quick. `datetime` is the start where the Item has none.
@@ -36,7 +36,7 @@ CREATE TABLE IF NOT EXISTS item_files (key INTEGER PRIMARY KEY, path BLOB NOT NU
 CREATE TABLE IF NOT EXISTS item_properties (key INTEGER PRIMARY KEY, properties TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS item_documents (key INTEGER PRIMARY KEY, document BLOB NOT NULL);
 CREATE VIRTUAL TABLE IF NOT EXISTS extents USING rtree (
-    key, min_x, max_x, min_y, max_y, min_day, max_day, min_shelf, max_shelf
+    key, min_x, max_x, min_y, max_y, min_day, max_day, min_collection, max_collection
 );
 """
 SHALLOW_KEYS = 2
@@ -47,7 +47,7 @@ _NOWHERE = (1000.0,) * 4
 _THICKNESS = 1e-3
 
 
-def shelf(collection: str) -> int:
+def collection_number(collection: str) -> int:
     """A Collection's place on the R*Tree's fourth axis, which keeps global footprints away from small ones."""
     return zlib.crc32(collection.encode()) % 8192
 
@@ -82,7 +82,7 @@ def insert_item(db: sqlite3.Connection, item: dict[str, Any], path: bytes, stamp
     db.execute("INSERT INTO item_properties VALUES (?, ?)", (key, dumps(_shallow(item["properties"])).decode()))
     db.execute("INSERT INTO item_documents VALUES (?, ?)", (key, pack(item)))
     west, south, east, north = bounds or _NOWHERE
-    place = shelf(item["collection"])
+    place = collection_number(item["collection"])
     spans = ((west, east), (south, north), (when.begins / times.DAY, when.ends / times.DAY), (place, place + 0.5))
     extent = [edge for low, high in spans for edge in (low, high + _THICKNESS)]
     db.execute("INSERT INTO extents VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", (key, *extent))

@@ -31,7 +31,7 @@ class CollectionText:
     """With `bbox`, the extent of the whole product. Only a Collection without Items uses them."""
     fields: Mapping[str, Any] = field(default_factory=dict)
     links: Sequence[Mapping[str, str]] = ()
-    shelf: Callable[[str], Sequence[str]] = lambda item_id: ()
+    subcatalogs: Callable[[str], Sequence[str]] = lambda item_id: ()
     """From an Item's id to the nested sub-catalogs that hold it, such as `("2024", "01", "15")`.
 
     It depends on the id alone, so an Item's address is permanent and is found without an index.

@@ -3,7 +3,7 @@ import pytest
 
 from jaxa_stac import UsageError
 from jaxa_stac.catalog.read import read_catalog
-from tests.catalog.foreign import edit, foreign_catalog
+from tests.catalog.checks.foreign import edit, foreign_catalog
 
 
 @pytest.mark.parametrize("kind", list(pystac.CatalogType))

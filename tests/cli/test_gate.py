@@ -11,8 +11,8 @@ import junitparser
 import pytest
 
 from jaxa_stac.cli.reporting import Format, Reporting
+from jaxa_stac.config.options import load_options
 from jaxa_stac.errors import UsageError
-from jaxa_stac.pipeline.options import load_options
 from tests.products.aw3d30.tiles import SMALL, small_tile
 from tests.reports import samples
 from tests.support import ROOT, run_command

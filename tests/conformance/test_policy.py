@@ -6,11 +6,11 @@ import pytest
 import tifffile
 
 import jaxa_stac
+from jaxa_stac.config.options import load_options
 from jaxa_stac.conformance.policy import Policy
 from jaxa_stac.conformance.records import dump_product, load_product
 from jaxa_stac.conformance.report import NotChecked, Waiver
 from jaxa_stac.conformance.rules import ERROR, WARNING, Excerpt
-from jaxa_stac.pipeline.options import load_options
 from jaxa_stac.products.aw3d30.synth import generate
 from jaxa_stac.products.morittai.synth import SyntheticDelivery
 from jaxa_stac.products.morittai.synth.files import compress_pyramid
@@ -59,7 +59,7 @@ def test_a_waiver_for_another_path_is_unused(wrong_corner, config):
 def test_a_waiver_holds_through_its_last_day(wrong_corner, config, monkeypatch):
     path, outcomes, fingerprints = config(f"{WAIVE_HDR}expires = 2027-06-30"), [], []
     for today in (date(2027, 6, 29), date(2027, 6, 30), date(2027, 7, 1)):
-        monkeypatch.setattr("jaxa_stac.pipeline.config.today", lambda today=today: today)
+        monkeypatch.setattr("jaxa_stac.config.tables.today", lambda today=today: today)
         report = jaxa_stac.validate(wrong_corner, config=path, quick=True)
         outcomes.append((report.status, [each.rule for each in report.findings]))
         fingerprints.append(load_options(path).fingerprint())

@@ -10,12 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import jaxa_stac
+from jaxa_stac.config.options import load_options
 from jaxa_stac.delivery import streams, tars, zips
 from jaxa_stac.delivery.hrefs import file_at
 from jaxa_stac.delivery.scratch import Scratch, scratch
-from jaxa_stac.pipeline.examine import examine
-from jaxa_stac.pipeline.find import plan
-from jaxa_stac.pipeline.options import load_options
+from jaxa_stac.validation.find import plan
+from jaxa_stac.validation.task import TaskRunner
 from tests.delivery.specimens import check, contents, packed
 from tests.support import assert_clean
 
@@ -68,7 +68,7 @@ def test_planning_inflates_nothing_and_quick_writes_nothing(tile, inflated, tmp_
     options = load_options(quick=True)
     (task,) = plan(tile.archive_to(tmp_path, "zip"), options).tasks
     assert inflated == []
-    ((report, _),) = examine(pickle.loads(pickle.dumps(task)), options).products
+    ((report, _),) = TaskRunner(options).run(pickle.loads(pickle.dumps(task))).products
     assert report.status == "passed"
 
 

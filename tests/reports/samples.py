@@ -2,9 +2,9 @@
 
 from datetime import date
 
+from jaxa_stac.config.rulebook import all_rules
 from jaxa_stac.conformance.report import Finding, NotChecked, ProductReport, Report, Unrecognised, Waiver, verdict
 from jaxa_stac.conformance.rules import ERROR, WARNING, Excerpt
-from jaxa_stac.pipeline.rulebook import all_rules
 from jaxa_stac.products.aw3d30.synth import SyntheticTile
 from tests.products.aw3d30.tiles import SMALL
 

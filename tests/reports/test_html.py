@@ -6,15 +6,15 @@ from dataclasses import replace
 import pytest
 
 import jaxa_stac
+from jaxa_stac.config.options import load_options
 from jaxa_stac.conformance.report import Report, Status
-from jaxa_stac.pipeline.execution import Execution
-from jaxa_stac.pipeline.options import load_options
-from jaxa_stac.pipeline.previews import PreviewBudget
-from jaxa_stac.pipeline.validate import run_validation
 from jaxa_stac.products.alos.synth import SyntheticScene
 from jaxa_stac.products.aw3d30 import FAMILY
 from jaxa_stac.reports.html import render_html
 from jaxa_stac.reports.html.chart import Chart
+from jaxa_stac.validation.previews import PreviewBudget
+from jaxa_stac.validation.validate import run_validation
+from jaxa_stac.workers.execution import Execution
 from scripts.browser import chromium, chromium_path
 from tests.products.aw3d30.tiles import part, small_tile
 from tests.reports import samples

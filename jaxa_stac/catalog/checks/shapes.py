@@ -8,8 +8,8 @@ from typing import Any
 
 import shapely
 
-TOLERANCE = 1e-5
-"""In degrees, about a metre: publishers round boxes and geometries differently."""
+from jaxa_stac.catalog.instants import parse_time
+from jaxa_stac.stac.degrees import TOLERANCE, off_earth
 
 Position = Sequence[float]
 _NESTING = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2, "Polygon": 2, "MultiPolygon": 3}
@@ -77,7 +77,8 @@ def read_box(value: Any, pointer: str) -> Box:
     if not _is_numbers(value) or len(value) not in (4, 6):
         raise MalformedError(pointer, "A bbox is four or six numbers.")
     box = Box(*value[:2], *value[len(value) // 2 :][:2])
-    _require_on_earth(box, pointer)
+    if cause := off_earth(box.west, box.south, box.east, box.north):
+        raise MalformedError(pointer, f"The {cause}.")
     if box.south > box.north:
         raise MalformedError(pointer, f"The south of {box} is above its north.")
     return box
@@ -92,7 +93,8 @@ def read_geometry(value: Any, pointer: str = "/geometry") -> Geometry:
     for at, positions in _runs(coordinates, max(_NESTING[kind], 1), f"{pointer}/coordinates"):
         boxes = [_bounds([each]) for each in positions] if kind == "MultiPoint" else [_bounds(positions)]
         for box in boxes:
-            _require_on_earth(box, at)
+            if cause := off_earth(box.west, box.south, box.east, box.north):
+                raise MalformedError(at, f"The {cause}.")
         geometry.parts += boxes
         if kind.endswith("Polygon"):
             if len(positions) < 4 or positions[0] != positions[-1]:
@@ -116,12 +118,7 @@ def require_valid(geometry: Geometry) -> None:
 def read_time(value: Any, pointer: str) -> datetime | None:
     if value is None:
         return None
-    try:
-        # Python has no leap second, and RFC 3339 allows a lower-case t and z.
-        time = datetime.fromisoformat(f"{value[:17]}{value[17:19].replace('60', '59')}{value[19:]}".upper())
-    except (TypeError, ValueError, AttributeError, KeyError):
-        time = None
-    if time is None or time.tzinfo is None:
+    if (time := parse_time(value)) is None:
         raise MalformedError(pointer, f"{value!r:.80} is not a date and time with an offset, as in RFC 3339.")
     return time
 
@@ -145,10 +142,3 @@ def _bounds(positions: Sequence[Position]) -> Box:
 
 def _is_numbers(value: Any) -> bool:
     return isinstance(value, list) and {*map(type, value)} <= {int, float}
-
-
-def _require_on_earth(box: Box, pointer: str) -> None:
-    for name, values, limit in (("Longitude", (box.west, box.east), 180), ("Latitude", (box.south, box.north), 90)):
-        for value in values:
-            if abs(value) > limit + TOLERANCE:
-                raise MalformedError(pointer, f"{name} {value} is not between -{limit} and {limit}.")

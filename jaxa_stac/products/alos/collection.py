@@ -60,11 +60,11 @@ def collection_text(sensor: Sensor) -> CollectionText:
         summarised=("platform", "instruments", "gsd", "sat:orbit_state", *_SUMMARISED[sensor], "conformance:status"),
         bbox=(-180.0, -90.0, 180.0, 90.0),
         period=MISSION,
-        shelf=_shelf,
+        subcatalogs=_subcatalogs,
     )
 
 
-def _shelf(item_id: str) -> tuple[str, ...]:
+def _subcatalogs(item_id: str) -> tuple[str, ...]:
     """By path, then by orbit: one pass has a few hundred scenes at most."""
     if not (naming := Naming.parse(item_id)):
         raise ValueError(f"{item_id} is not the id of an ALOS scene")

@@ -47,7 +47,7 @@ COLLECTION = CollectionText(
     ),
     licence_url=JAXA_DATA_POLICY,
     item_assets=ASSETS,
-    shelf=five_degree_cell,
+    subcatalogs=five_degree_cell,
     summarised=("platform", "instruments", "gsd", "version", "aw3d30:zone", "conformance:status"),
     bbox=(-180.0, -90.0, 180.0, 90.0),
     period=(datetime.combine(MISSION[0], time.min, UTC), datetime.combine(MISSION[1], time(23, 59, 59), UTC)),

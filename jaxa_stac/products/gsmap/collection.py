@@ -53,13 +53,13 @@ def collection_text(kind: Kind) -> CollectionText:
         summarised=(*(f"gsmap:{name}" for name in _SUMMARISED), "conformance:status"),
         bbox=BBOX,
         period=(datetime(1998, 1, 1, tzinfo=UTC), None),
-        shelf=partial(_shelf, kind),
+        subcatalogs=partial(_subcatalogs, kind),
         fields={"sci:doi": DOIS[kind], "sci:publications": [_PAPER]},
         links=({"rel": "cite-as", "href": f"https://doi.org/{DOIS[kind]}"},),
     )
 
 
-def _shelf(kind: Kind, item_id: str) -> tuple[str, ...]:
+def _subcatalogs(kind: Kind, item_id: str) -> tuple[str, ...]:
     """Hours go by year, month and day, and months by year."""
     identity = Identity.from_id(kind, item_id)
     if identity is None or identity.period is None:

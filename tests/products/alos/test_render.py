@@ -5,10 +5,10 @@ import rasterio
 import tifffile
 
 import jaxa_stac
+from jaxa_stac.config.options import load_options
 from jaxa_stac.delivery.scratch import scratch
-from jaxa_stac.pipeline.find import plan
-from jaxa_stac.pipeline.options import load_options
 from jaxa_stac.products.alos import FAMILY
+from jaxa_stac.validation.find import plan
 from tests.products.alos.scenes import AVNIR2, KINDS, PRISM, change_pixels, raster, scene
 from tests.products.alos.test_generated_scenes import items_places
 from tests.support import read_items

@@ -7,14 +7,14 @@ import pytest
 from hypothesis import given, settings
 
 import jaxa_stac
+from jaxa_stac.config.options import load_options
 from jaxa_stac.delivery.scratch import scratch
-from jaxa_stac.pipeline.find import plan
-from jaxa_stac.pipeline.options import load_options
 from jaxa_stac.products.gsmap import FAMILY
 from jaxa_stac.products.gsmap.spec.variables import SENSORS
 from jaxa_stac.products.gsmap.synth import SyntheticGranule, generate_hourly, generate_monthly
 from jaxa_stac.stac.schemas import extension_url, load_schema
 from jaxa_stac.testing.gsmap import gsmap_granules
+from jaxa_stac.validation.find import plan
 from tests.products.gsmap.granules import hourly, monthly, set_cells, small
 from tests.support import assert_valid_stac, run_command
 

@@ -12,13 +12,13 @@ import rasterio
 from hypothesis import example, given, settings
 
 import jaxa_stac
+from jaxa_stac.config.options import load_options
 from jaxa_stac.delivery.scratch import scratch
-from jaxa_stac.pipeline.find import plan
-from jaxa_stac.pipeline.judge import judge
-from jaxa_stac.pipeline.options import load_options
 from jaxa_stac.products.common.packing import pack
 from jaxa_stac.products.morittai.synth import SyntheticDelivery, generate
 from jaxa_stac.testing.morittai import morittai_deliveries
+from jaxa_stac.validation.find import plan
+from jaxa_stac.validation.product import check_product
 from tests.products.morittai.deliveries import PRODUCTS, RECIPE, rename_all, write_ortho
 from tests.support import assert_clean, run_command, tree
 
@@ -110,7 +110,7 @@ def test_previews(delivery):
     options, pictures = load_options(), {}
     for task in plan(delivery.folder, options).tasks:
         with scratch():
-            checked = judge(task, options)
+            checked = check_product(task, options)
             pictures[task.kind.removeprefix("morittai-")] = checked.family.preview(checked.facts, 100)
     assert pictures.pop("project") is None
     assert {kind: picture.shape[:2] for kind, picture in pictures.items()} == {

@@ -1,0 +1,1 @@
+"""Changes a catalog so that it can be read at every moment."""

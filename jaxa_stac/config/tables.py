@@ -1,0 +1,120 @@
+"""The tables of the config file. A mistake in one is refused: a gate must not run on a policy that nobody meant."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import fields
+from datetime import UTC, date, datetime
+from difflib import get_close_matches
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+from jaxa_stac.config.expected_lists import ExpectedBuilder, naming
+from jaxa_stac.config.rulebook import all_rules
+from jaxa_stac.conformance.policy import Policy
+from jaxa_stac.conformance.report import Waiver
+from jaxa_stac.conformance.rules import Severity
+from jaxa_stac.delivery.limits import Limits
+from jaxa_stac.errors import UsageError
+
+Table = Mapping[str, Any]
+
+
+def check_tables(tables: Table, family_names: Sequence[str]) -> None:
+    _only(tables, ["waiver", "severity", "expected", "limits", *family_names], "table")
+    for name, table in tables.items():
+        if name == "waiver":
+            if not isinstance(table, list) or not all(isinstance(each, dict) for each in table):
+                raise UsageError("each waiver is a table headed [[waiver]], with two brackets")
+        elif not isinstance(table, dict):
+            raise UsageError(f"{name} is a table headed [{name}]")
+
+
+def read_limits(table: Table) -> Limits:
+    with naming("[limits]"):
+        _only(table, [each.name for each in fields(Limits)], "limit")
+        for name, value in table.items():
+            if type(value) is not int or value < 1:
+                raise UsageError(f"{name} is a positive integer, not {value!r}")
+    return Limits(**table)
+
+
+def read_policy(tables: Table) -> Policy:
+    waivers = []
+    for number, table in enumerate(tables.get("waiver", ()), 1):
+        with naming(f"waiver {number}"):
+            waivers.append(_waiver(table))
+    with naming("[severity]"):
+        severities = _severities(tables.get("severity", {}))
+    expired = tuple(each for each in waivers if each.expires and each.expires < today())
+    return Policy(tuple(each for each in waivers if each not in expired), expired, severities)
+
+
+def read_expected(table: Table, folder: Path, builder: ExpectedBuilder) -> None:
+    adders: dict[str, Callable[[str], None]] = {
+        "ids": builder.add_id,
+        "periods": builder.add_period,
+        "lists": lambda name: builder.add_list(folder / name),
+    }
+    with naming("[expected]"):
+        _only(table, list(adders), "key")
+        for key, entries in table.items():
+            if not isinstance(entries, list) or not all(isinstance(each, str) for each in entries):
+                raise UsageError(f'{key} is a list of strings, as in {key} = ["..."]')
+            for entry in entries:
+                adders[key](entry)
+
+
+def today() -> date:
+    """The only reading of the clock that can change a result."""
+    return datetime.now(UTC).date()
+
+
+def _waiver(table: Table) -> Waiver:
+    _only(table, [each.name for each in fields(Waiver)], "key")
+    for key in ("rule", "reason", *({"path"} & table.keys())):
+        if not isinstance(table.get(key), str) or not table[key].strip():
+            raise UsageError(f"needs a {key}, as text that is not blank")
+    _rule_ids(table["rule"])
+    expires = table.get("expires")
+    if expires is not None and type(expires) is not date:
+        try:
+            expires = date.fromisoformat(expires)
+        except (TypeError, ValueError):
+            raise UsageError(f"expires is a date such as 2027-06-30, not {expires}") from None
+    return Waiver(rule=table["rule"], reason=table["reason"], path=table.get("path"), expires=expires)
+
+
+def _severities(table: Table) -> dict[str, Severity]:
+    """An exact id wins over a glob, and a later glob over an earlier one."""
+    by_glob: dict[str, Severity] = {}
+    by_id: dict[str, Severity] = {}
+    for pattern, value in _flattened(table):
+        ids = _rule_ids(pattern)
+        if value not in list(Severity):
+            raise UsageError(f"{pattern} is one of {', '.join(Severity)}, not {value!r}")
+        (by_id if ids == [pattern] else by_glob).update(dict.fromkeys(ids, Severity(value)))
+    return by_glob | by_id
+
+
+def _flattened(table: Table, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """TOML reads an id without quotes as tables within tables."""
+    for key, value in table.items():
+        if isinstance(value, dict) and value:
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def _rule_ids(pattern: str) -> list[str]:
+    known = [rule.id for rule in all_rules()]
+    if matching := [each for each in known if fnmatchcase(each, pattern)]:
+        return matching
+    near = get_close_matches(pattern, known, n=1)
+    hint = f"did you mean {near[0]}?" if near else "`jaxa-stac rules` lists them"
+    raise UsageError(f"no rule is called {pattern}; {hint}")
+
+
+def _only(table: Table, names: Sequence[str], noun: str) -> None:
+    for name in table:
+        if name not in names:
+            raise UsageError(f"there is no {noun} called {name}, only {', '.join(names)}")

@@ -1,1 +1,0 @@
-"""find → read → check → describe."""

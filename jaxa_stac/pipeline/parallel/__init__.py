@@ -1,1 +1,0 @@
-"""Tasks in other processes: on this machine, or on a Dask cluster."""

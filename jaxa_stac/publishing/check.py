@@ -1,0 +1,109 @@
+import os
+import posixpath
+from collections.abc import Iterator, Mapping
+from contextlib import closing
+from pathlib import Path
+
+from jaxa_stac.catalog.checks.assets import AssetReader
+from jaxa_stac.catalog.checks.facts import FactReader, StacFile
+from jaxa_stac.catalog.checks.rules import FILE_RULES, NOT_STAC
+from jaxa_stac.catalog.hrefs import AssetUrls
+from jaxa_stac.catalog.read import CatalogError, MissingFileError, RemoteFileError, read_catalog, root_file
+from jaxa_stac.config.options import load_options
+from jaxa_stac.conformance.engine import finding, run_rules
+from jaxa_stac.conformance.report import NotChecked, ProductReport, Report, Status
+from jaxa_stac.conformance.rules import Mismatch
+from jaxa_stac.delivery.walk import PathLike
+from jaxa_stac.validation.delivery import apply_policy
+from jaxa_stac.validation.unreadable import UNKNOWN_KIND
+
+_QUICK = NotChecked("catalog.asset-checksum", "--quick does not read assets", excused=True)
+_REMOTE = [
+    NotChecked(rule, "assets at URLs are read only with --fetch or --asset-url", excused=True)
+    for rule in ("catalog.asset", "catalog.asset-size", "catalog.asset-checksum")
+]
+
+
+def check(
+    catalog: PathLike,
+    *,
+    asset_urls: Mapping[str, str] | None = None,
+    fetch: bool = False,
+    quick: bool = False,
+    fail_on: str = "error",
+    config: PathLike | None = None,
+) -> Report:
+    """Check a static STAC catalog, whoever wrote it: its schemas, its meaning, its links and its assets.
+
+    Each of its JSON files is a product of the report.
+
+    Args:
+        catalog: The root's JSON file, or its folder.
+        asset_urls: Folders and the URLs that serve them, as for `build`. Assets at those URLs are read in the folders.
+        fetch: Download the other assets that are at URLs. Nothing else uses the network.
+        quick: Compare the assets' sizes, but not their checksums.
+        fail_on: `error` or `warning`: the severity from which a finding fails its file.
+        config: A TOML config file, for its waivers, severities and limits.
+
+    Raises:
+        UsageError: For a bad argument or config, or a catalog of a newer format. Damage is in the report.
+    """
+    options = load_options(config, quick=quick, fail_on=fail_on)
+    folder = Path(root_file(catalog)).parent.as_posix()
+    given = Path(catalog) if Path(catalog).is_dir() else Path(catalog).parent
+    products: list[ProductReport] = []
+
+    def shown(location: str) -> str:
+        inside = location.startswith(f"{folder}/")
+        return posixpath.normpath(given.as_posix() + location.removeprefix(folder)) if inside else location
+
+    def note(error: CatalogError) -> None:
+        if not isinstance(error, MissingFileError):  # that is a finding of the file that links to it
+            products.append(_unread(error, shown(error.location)))
+
+    with closing(AssetReader(AssetUrls(asset_urls or {}), options.limits, quick=quick, fetch=fetch)) as assets:
+        reader = FactReader(assets)
+        for record in read_catalog(catalog, note):
+            path = shown(record.location)
+            products.append(_check_file(reader.read(record, path), path, quick=quick))
+    return apply_policy(Report(products=tuple(products), quick=quick), options)
+
+
+def _check_file(file: StacFile, path: str, *, quick: bool) -> ProductReport:
+    findings, not_checked = run_rules(FILE_RULES, file)
+    box = file.boxes[0] if file.boxes and file.record.type == "Item" else None
+    return ProductReport(
+        kind=f"stac-{file.record.type.lower()}",
+        id=own_id if isinstance(own_id := file.record.document.get("id"), str) else file.name,
+        path=path,
+        status=Status.INCOMPLETE,  # until the policy has been applied
+        findings=tuple(findings),
+        not_checked=(*not_checked, *dict.fromkeys(_left_unchecked(file, quick=quick))),
+        bbox=(box.west, box.south, box.east, box.north) if box else None,
+    )
+
+
+def _left_unchecked(file: StacFile, *, quick: bool) -> Iterator[NotChecked]:
+    for url in file.unknown_schemas:
+        yield NotChecked("catalog.schema", f"no usable copy of the schema {url}", incomplete=True)
+    for asset in file.assets:
+        if asset.is_remote:
+            yield from _REMOTE
+        elif asset.trouble:
+            yield NotChecked("catalog.asset-checksum", asset.trouble, incomplete=True)
+        elif quick and asset.multihash:
+            yield _QUICK
+
+
+def _unread(error: CatalogError, path: str) -> ProductReport:
+    name = os.path.basename(path)  # noqa: PTH119
+    reason = f"{name} {error.cause}"
+    is_damage = not isinstance(error, RemoteFileError) and not isinstance(error.__cause__, OSError)
+    return ProductReport(
+        kind=UNKNOWN_KIND,
+        id=name,
+        path=path,
+        status=Status.INCOMPLETE,
+        findings=(finding(NOT_STAC, Mismatch(name, message=f"{reason}.")),) if is_damage else (),
+        not_checked=(NotChecked("*", reason, incomplete=True),),
+    )
