@@ -4,7 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-pytest.register_assert_rewrite("tests.support", "tests.mutation")
+pytest.register_assert_rewrite("tests.support", "tests.mutation", "tests.guides.runner")
+pytest_plugins = ["tests.s3"]
 
 settings.register_profile(
     "seeded",
