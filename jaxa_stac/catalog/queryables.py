@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from jaxa_stac.catalog.instants import instant
+from jaxa_stac.delivery.paths import file_url
 from jaxa_stac.stac import schemas
 
 Trait = tuple[str, str]
@@ -56,7 +57,7 @@ def _inferred(kinds: set[str]) -> dict[str, Any]:
 
 
 def _declared(name: str) -> dict[str, Any]:
-    schema = schemas.load_schema(schemas.file_url(schemas.FOLDER / name))
+    schema = schemas.load_schema(file_url(schemas.FOLDER / name))
     fields: dict[str, Any] = _inlined(schema["definitions"]["fields"]["properties"], schema["definitions"])
     return fields
 

@@ -1,6 +1,6 @@
 """Streams any static STAC catalog by following its links."""
 
-# ruff: noqa: PTH110, PTH112, PTH113, PTH118, PTH120, PTH123
+# ruff: noqa: PTH110, PTH112, PTH113, PTH120, PTH123
 # Per Item, pathlib would cost more than parsing the JSON.
 
 import codecs
@@ -16,6 +16,7 @@ from urllib.parse import unquote
 import orjson
 
 from jaxa_stac.catalog.layout import refuse_newer_format
+from jaxa_stac.delivery import paths
 from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.errors import UsageError
 
@@ -87,8 +88,8 @@ class Record:
             path = _existing(self.site.folder, href.removeprefix(self.site.url))
             # The site may serve more than the catalog, such as linked deliveries.
             return path if is_structural or os.path.isdir(os.path.dirname(path)) else href
-        if href.startswith("file://"):
-            return _existing("/", href.removeprefix("file://").removeprefix("localhost"))
+        if (named := paths.from_file_url(href)) is not None:
+            return _existing("/", named)
         return href if is_url(href) else _existing(os.path.dirname(self.location), href)
 
 
@@ -143,7 +144,7 @@ def root_file(catalog: PathLike) -> str:
     given = os.fspath(catalog)
     if is_url(given) and not Path(given).exists():
         raise RemoteFileError(given, "is a URL. Download the catalog, and give its folder")
-    path = Path(given).resolve()
+    path = Path(paths.absolute(given))
     if not path.exists():
         raise MissingFileError(given, "does not exist")
     candidates = [path / "catalog.json", path / "collection.json"] if path.is_dir() else [path]
@@ -177,7 +178,7 @@ def read_record(location: str, parent: Record | None) -> Record:
 
 def _existing(folder: str, href: str) -> str:
     """An href should be percent-encoded, but pystac writes and opens paths as they stand."""
-    path = os.path.normpath(os.path.join(folder, href))
+    path = paths.joined(folder, href)
     if "%" in href and not os.path.exists(path):
-        return os.path.normpath(os.path.join(folder, unquote(href)))
+        return paths.joined(folder, unquote(href))
     return path

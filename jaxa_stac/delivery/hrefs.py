@@ -6,10 +6,9 @@ import re
 import stat
 from collections.abc import Sequence
 from pathlib import Path
-from urllib.parse import urlsplit
-from urllib.request import url2pathname
+from urllib.parse import unquote
 
-from jaxa_stac.delivery import remote
+from jaxa_stac.delivery import paths, remote
 from jaxa_stac.delivery.file import File, local_file, member_href, remote_file
 from jaxa_stac.delivery.names import archive_format, readable, tidy
 
@@ -70,8 +69,8 @@ def _closing_brace(text: str) -> int:
 
 
 def _plain(href: str) -> str:
-    if href.startswith("file:"):
-        return url2pathname(urlsplit(href).path)
+    if (path := paths.from_file_url(href)) is not None:
+        return unquote(path)
     if href.startswith("/vsis3/"):
         return f"s3://{href.removeprefix('/vsis3/')}"
     return href.removeprefix("/vsicurl/")

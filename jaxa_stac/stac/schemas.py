@@ -11,6 +11,8 @@ from typing import Any
 
 import jsonschema_rs
 
+from jaxa_stac.delivery.paths import file_url
+
 _PACKAGE = Path(__file__).resolve().parent.parent
 FOLDER = _PACKAGE / "schemas" if (_PACKAGE / "schemas").is_dir() else _PACKAGE.parent / "schemas"
 """Inside the package in a wheel, beside it in a checkout."""
@@ -38,11 +40,6 @@ class SchemaFault:
     field: str
     message: str
     is_of_object: bool
-
-
-def file_url(path: Path) -> str:
-    """Not percent-encoded, because pystac opens the path of a file URL as it stands."""
-    return f"file:///{path.as_posix().lstrip('/')}"
 
 
 def extension_url(name: str, version: str = "v1.0.0") -> str:

@@ -24,6 +24,7 @@ from jaxa_stac.catalog.write.files import Drafts, to_json, unique_path
 from jaxa_stac.catalog.write.journal import Change, Journal
 from jaxa_stac.catalog.write.subcatalogs import CollectionUpdate, item_address
 from jaxa_stac.catalog.write.texts import read_own, root_document
+from jaxa_stac.delivery.paths import file_url
 from jaxa_stac.errors import UsageError
 from jaxa_stac.stac import schemas
 from jaxa_stac.stac.collections import CollectionText
@@ -69,7 +70,7 @@ class CatalogWriter:
             read_own(path)  # a slip in the publisher's text is refused before the work, not after it
         selves = (link["href"] for link in (root["links"] if root else ()) if link["rel"] == "self")
         public = base_url or next((href.rpartition("/")[0] for href in selves if "://" in href), None)
-        self.base_url, self._is_public = public or schemas.file_url(folder), bool(public)
+        self.base_url, self._is_public = public or file_url(folder), bool(public)
         self._stored_base_url = root and root.get(layout.BASE_FIELD)
         self._work = folder / layout.WORK
         self._journal = Journal(folder / layout.JOURNAL)
