@@ -112,13 +112,15 @@ def write_hours(granule: Path, catalog: Path, count: int) -> float:
     paths = (f"{file.location}.{number}" for number in range(count))
     tasks = [replace(task, path=path, files={"data": replace(file, path=path, location=path)}) for path in paths]
     with open_catalog(catalog, collection_text, BASE_URL) as writer, closing(BuildCache(catalog)) as cache:
-        publisher = Publisher(writer, cache, [], urls, replace=False)
+        publisher = Publisher(writer, cache, options, item_options, replace=False)
         for number, each in enumerate(publisher.skip_unchanged(tasks)):
             item = _at_hour(template, FIRST_HOUR + timedelta(hours=number))
             contribution, address = replace(staged_item.contribution, item=item), item_address(text, item["id"]) or ()
             result = replace(staged_item, contribution=contribution, address=address, origins={"data": each.path})
             publisher.accept(each, TaskResult([(replace(report, id=item["id"], path=each.path), result)]))
-    assert len(check_delivery(publisher.reports, [], options).products) == len(publisher.claims) == count
+        comparison = publisher.finish([], tasks)
+    assert check_delivery(comparison, [], options).status == "passed"
+    assert len({each.address for each in publisher.outcomes}) == count
     return clock() - start
 
 

@@ -54,6 +54,6 @@ def _fields() -> Iterator[str]:
         for name, definition in json.loads(path.read_bytes())["definitions"].items():
             if name.endswith("fields"):
                 yield from (f"stac {field}" for field in definition["properties"])
-    report = json.loads((FOLDER / "report" / "v1.json").read_bytes())
+    report = json.loads((FOLDER / "report" / "v1.1.json").read_bytes())
     for name, definition in {"report": report, **report["$defs"]}.items():
         yield from (f"json {name}.{field}" for field in definition.get("properties", ()))

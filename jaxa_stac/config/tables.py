@@ -46,7 +46,8 @@ def read_policy(tables: Table) -> Policy:
     with naming("[severity]"):
         severities = _severities(tables.get("severity", {}))
     expired = tuple(each for each in waivers if each.expires and each.expires < today())
-    return Policy(tuple(each for each in waivers if each not in expired), expired, severities)
+    split_from = {rule.id: rule.split_from for rule in all_rules() if rule.split_from}
+    return Policy(tuple(each for each in waivers if each not in expired), expired, severities, split_from)
 
 
 def read_expected(table: Table, folder: Path, builder: ExpectedBuilder) -> None:
@@ -85,15 +86,17 @@ def _waiver(table: Table) -> Waiver:
 
 
 def _severities(table: Table) -> dict[str, Severity]:
-    """An exact id wins over a glob, and a later glob over an earlier one."""
+    """A rule's own id wins over that of the rule it was split from, that over a glob, and a glob over earlier ones."""
     by_glob: dict[str, Severity] = {}
+    inherited: dict[str, Severity] = {}
     by_id: dict[str, Severity] = {}
     for pattern, value in _flattened(table):
         ids = _rule_ids(pattern)
         if value not in list(Severity):
             raise UsageError(f"{pattern} is one of {', '.join(Severity)}, not {value!r}")
-        (by_id if ids == [pattern] else by_glob).update(dict.fromkeys(ids, Severity(value)))
-    return by_glob | by_id
+        for each in ids:
+            (by_id if each == pattern else inherited if pattern in ids else by_glob)[each] = Severity(value)
+    return by_glob | inherited | by_id
 
 
 def _flattened(table: Table, prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -106,8 +109,8 @@ def _flattened(table: Table, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _rule_ids(pattern: str) -> list[str]:
-    known = [rule.id for rule in all_rules()]
-    if matching := [each for each in known if fnmatchcase(each, pattern)]:
+    known = {rule.id: (rule.id, rule.split_from or rule.id) for rule in all_rules()}
+    if matching := [each for each, names in known.items() if any(fnmatchcase(name, pattern) for name in names)]:
         return matching
     near = get_close_matches(pattern, known, n=1)
     hint = f"did you mean {near[0]}?" if near else "`jaxa-stac rules` lists them"

@@ -26,12 +26,20 @@ COPY_DIFFERS = Rule(
     "The copies of a file are equal byte for byte.",
     "A copy is a browser's ` (1)` file or folder, or an archive beside what it unpacks to.",
 )
+SAME_PIXELS = Rule(
+    "delivery.same-pixels",
+    ERROR,
+    (),
+    "No two products with different ids have the same pixels.",
+    "Both fail, since nothing tells which one is the copy. Rasters that may well be equal, such as open sea, "
+    "are not compared.",
+)
 DUPLICATE_ID = Rule(
     "catalog.duplicate-id",
     ERROR,
     (),
     "No two Collections have one id, and nor do two Items of a Collection.",
-    "`build` reports it of two different products, and publishes only the first.",
+    "`validate` and `build` report it of the second of two different products that would make one Item.",
 )
 
 EXPECTED_PRODUCT = Rule(
@@ -68,6 +76,7 @@ RULES = (
     UNFINISHED,
     COPY,
     COPY_DIFFERS,
+    SAME_PIXELS,
     EXPECTED_PRODUCT,
     EXPECTED_PERIOD,
     EXPECTED_FILE,

@@ -18,7 +18,13 @@ _LONGEST_VALUE = 400
 
 
 def run_rules(rules: Iterable[Rule], facts: Facts) -> tuple[list[Finding], list[NotChecked]]:
-    findings: list[Finding] = []
+    findings, not_checked = run_rules_across(rules, facts)
+    return [each for _, each in findings], not_checked
+
+
+def run_rules_across(rules: Iterable[Rule], facts: Facts) -> tuple[list[tuple[object, Finding]], list[NotChecked]]:
+    """Each finding comes after the product that its rule blamed, if it blamed one."""
+    findings: list[tuple[object, Finding]] = []
     not_checked: list[NotChecked] = []
     for rule in rules:
         assert rule.check
@@ -32,7 +38,7 @@ def run_rules(rules: Iterable[Rule], facts: Facts) -> tuple[list[Finding], list[
                 continue
             try:
                 for each in _fold(rule.check(facts, *subject)):
-                    findings.append(finding(rule, each, facts.document))
+                    findings.append((each.product, finding(rule, each, facts.document)))
                     if each.unread:
                         not_checked.append(NotChecked(rule.id, f"not all of {each.file} was read"))
             except CannotCheck as lack:
@@ -72,19 +78,20 @@ def _skipped(rule: Rule, reasons: Sequence[object]) -> NotChecked:
 
 
 def _fold(mismatches: Iterable[Mismatch]) -> list[Mismatch]:
-    kept: dict[str, list[Mismatch]] = defaultdict(list)
-    counts: dict[str, int] = defaultdict(int)
+    kept: dict[tuple[int, str], list[Mismatch]] = defaultdict(list)
+    counts: dict[tuple[int, str], int] = defaultdict(int)
     for mismatch in mismatches:
-        counts[mismatch.file] += mismatch.count
-        if len(kept[mismatch.file]) <= MOST_FINDINGS:
-            kept[mismatch.file].append(mismatch)
+        place = id(mismatch.product), mismatch.file
+        counts[place] += mismatch.count
+        if len(kept[place]) <= MOST_FINDINGS:
+            kept[place].append(mismatch)
     folded = []
-    for file, group in kept.items():
+    for place, group in kept.items():
         if len(group) <= MOST_FINDINGS:
             folded += group
         else:
             places = "; ".join(each.location for each in group[:_PLACES_SHOWN] if each.location)
-            folded.append(replace(group[0], location=places or None, count=counts[file]))
+            folded.append(replace(group[0], location=places or None, count=counts[place]))
     return folded
 
 

@@ -22,6 +22,8 @@ class Policy:
     expired: tuple[Waiver, ...] = ()
     severities: Mapping[str, Severity] = field(default_factory=dict)
     """By rule id."""
+    split_from: Mapping[str, str] = field(default_factory=dict)
+    """By rule id, that of the rule which it was split from."""
 
     def apply(self, subject: Subject, fail_on: Severity) -> Subject:
         """To a product's own results, or the delivery's. Applying it twice changes nothing."""
@@ -40,7 +42,7 @@ class Policy:
         """Findings about the waivers themselves."""
         notes = [_note(WAIVER_EXPIRED, waiver, f"expired on {waiver.expires}", config) for waiver in self.expired]
         located = [*report.located_findings(), *((None, each) for each in notes)]
-        unused = [waiver for waiver in self.waivers if not any(_covers(waiver, *each) for each in located)]
+        unused = [waiver for waiver in self.waivers if not any(self._covers(waiver, *each) for each in located)]
         return notes + [_note(WAIVER_UNUSED, waiver, "matches no finding", config) for waiver in unused]
 
     def _weigh(self, product: ProductReport | None, found: Finding) -> Finding:
@@ -50,21 +52,20 @@ class Policy:
             found,
             severity=severity,
             default_severity=None if severity is default else default,
-            waiver=next((waiver for waiver in self.waivers if _covers(waiver, product, found)), None),
+            waiver=next((waiver for waiver in self.waivers if self._covers(waiver, product, found)), None),
         )
 
-
-def _covers(waiver: Waiver, product: ProductReport | None, found: Finding) -> bool:
-    if not fnmatchcase(found.rule, waiver.rule):
-        return False
-    if waiver.path is None:
-        return True
-    path = file_path(product, found)
-    folders = [path[:end] for end, character in enumerate(path) if character == "/"]
-    if waiver.path.endswith("*"):
-        # A bundle is named after its corner tile, and a waiver for that tile must not cover all the others.
-        folders = [each for each in folders if product and product.id in posixpath.basename(each)]
-    return any_matches(waiver.path, [path, *folders, *([f"{product.path}/{product.id}"] if product else [])])
+    def _covers(self, waiver: Waiver, product: ProductReport | None, found: Finding) -> bool:
+        if not any(fnmatchcase(each, waiver.rule) for each in (found.rule, self.split_from.get(found.rule)) if each):
+            return False
+        if waiver.path is None:
+            return True
+        path = file_path(product, found)
+        folders = [path[:end] for end, character in enumerate(path) if character == "/"]
+        if waiver.path.endswith("*"):
+            # A bundle is named after its corner tile, and a waiver for that tile must not cover all the others.
+            folders = [each for each in folders if product and product.id in posixpath.basename(each)]
+        return any_matches(waiver.path, [path, *folders, *([f"{product.path}/{product.id}"] if product else [])])
 
 
 def _note(rule: Rule, waiver: Waiver, fault: str, config: str) -> Finding:

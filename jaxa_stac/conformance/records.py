@@ -6,7 +6,7 @@ from dataclasses import asdict
 from datetime import date, datetime
 from typing import Any
 
-from jaxa_stac.conformance.report import Finding, NotChecked, ProductReport, Status, Waiver
+from jaxa_stac.conformance.report import Finding, Fingerprint, NotChecked, ProductReport, Status, Waiver
 from jaxa_stac.conformance.rules import Excerpt, Severity
 
 
@@ -26,8 +26,14 @@ def load_product(record: Mapping[str, Any]) -> ProductReport:
         "end": record["end"] and datetime.fromisoformat(record["end"]),
         "listed": tuple(record["listed"]),
         "preview": record["preview"] and base64.b64decode(record["preview"]),
+        "fingerprint": record["fingerprint"] and _fingerprint(record["fingerprint"]),
     }
     return ProductReport(**{**record, **typed})
+
+
+def _fingerprint(record: Mapping[str, Any]) -> Fingerprint:
+    parts = {name: base64.b64decode(each) for name, each in record["parts"].items()}
+    return Fingerprint(parts, record["hrefs"], record["item_id"])
 
 
 def _finding(record: Mapping[str, Any]) -> Finding:

@@ -1,7 +1,7 @@
 """The result of a run. Every output format is made from this."""
 
 import posixpath
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from enum import StrEnum
@@ -125,6 +125,17 @@ def verdict(findings: Iterable[Finding], not_checked: Iterable[NotChecked], fail
     return Status.INCOMPLETE if any(each.incomplete for each in not_checked) else Status.PASSED
 
 
+@dataclass(frozen=True, slots=True)
+class Fingerprint:
+    """The little that a reading leaves, by which a product is compared with the others of its run."""
+
+    parts: Mapping[str, bytes]
+    """Whatever its family chose, such as a hash of the pixels or samples of the edges."""
+    hrefs: Mapping[str, str]
+    """Of its files, by role."""
+    item_id: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class ProductReport:
     """The verdict on one product."""
@@ -133,6 +144,8 @@ class ProductReport:
     id: str
     path: str
     status: Status
+    version: str | None = None
+    """The version of the data, where its family can tell."""
     findings: tuple[Finding, ...] = ()
     not_checked: tuple[NotChecked, ...] = ()
     bbox: tuple[float, float, float, float] | None = None
@@ -145,11 +158,14 @@ class ProductReport:
     """The entries of the checksum list that its files and their archives answer for."""
     preview: bytes | None = field(default=None, repr=False, compare=False)
     """A small WebP picture, made only for the HTML report."""
+    fingerprint: Fingerprint | None = field(default=None, repr=False, compare=False)
+    """For use during a run. What it holds is not stable."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "kind": self.kind,
             "id": self.id,
+            "version": self.version,
             "path": self.path,
             "status": self.status.value,
             "findings": [finding.to_dict(self) for finding in self.findings],

@@ -49,6 +49,8 @@ class Mismatch:
     excerpt: Excerpt | None = None
     unread: bool = False
     """It means that data was not read, and no other rule's `needs` will say so. A waiver then cannot give a pass."""
+    product: object = field(default=None, compare=False, repr=False)
+    """For a rule that compares products: the report of the one that is at fault. Otherwise the delivery is."""
 
 
 class Excused(str):
@@ -90,6 +92,8 @@ class Rule:
     each: tuple[str, ...] = ()
     check: Callable[..., Iterable[Mismatch]] | None = None
     """None for a rule that is not run on facts, such as those in `delivery_rules`."""
+    split_from: str | None = None
+    """The rule that once gave these findings. Waivers and overrides that name it go on covering them."""
 
 
 class RuleSet(Generic[F]):
@@ -109,6 +113,7 @@ class RuleSet(Generic[F]):
         needs: Sequence[str] = (),
         each: Sequence[str] = (),
         real: bool = False,
+        split_from: str | None = None,
     ) -> Callable[[Check], Check]:
         """Declare `check(facts)` a rule. Its docstring's first paragraph is the summary.
 
@@ -120,7 +125,7 @@ class RuleSet(Generic[F]):
             summary, _, detail = (inspect.getdoc(check) or "").partition("\n\n")
             summary, detail = " ".join(summary.split()), " ".join(detail.split())
             self._rules.append(
-                Rule(rule_id, severity, clauses, summary, detail, real, tuple(needs), tuple(each), check)
+                Rule(rule_id, severity, clauses, summary, detail, real, tuple(needs), tuple(each), check, split_from)
             )
             return check
 

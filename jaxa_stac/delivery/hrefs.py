@@ -4,7 +4,7 @@ import errno
 import os
 import re
 import stat
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -15,16 +15,20 @@ from jaxa_stac.delivery.names import archive_format, readable, tidy
 _INTO_ARCHIVE = re.compile(r"/vsi(?:zip|tar)/")
 
 
-def file_at(href: str) -> File:
+def file_at(href: str, known: Mapping[str, File] | None = None) -> File:
     """The file at a path, a URL, or a GDAL path into archives. Needs a `scratch` block.
+
+    `known` files, by href, are taken as they are, so that the credentials that they came with still serve.
 
     Raises:
         FileNotFoundError: If there is no such file or member. Any other OSError leaves that open.
         FormatError: If an archive on the way is damaged.
         LimitError: If an archive on the way is past a limit.
     """
+    if known and href in known:
+        return known[href]
     outer, names = split_href(href)
-    file = _outermost(outer)
+    file = (known or {}).get(outer) or _outermost(outer)
     for name in names:
         if not archive_format(file.name):
             raise FileNotFoundError(errno.ENOENT, "it is not an archive", file.path)

@@ -13,6 +13,7 @@ from jaxa_stac.conformance.documents import Document
 from jaxa_stac.conformance.report import ProductReport, Unrecognised
 from jaxa_stac.conformance.rules import F, Facts, RuleSet
 from jaxa_stac.delivery.file import File
+from jaxa_stac.delivery.hrefs import file_at
 from jaxa_stac.errors import UsageError
 
 if TYPE_CHECKING:
@@ -46,13 +47,16 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class Coverage:
-    """Where and when a product is, as far as that is known."""
+    """Where, when and which a product is, as far as that is known."""
 
     bbox: tuple[float, float, float, float] | None = None
     start: datetime | None = None
     end: datetime | None = None
     geometry: dict[str, Any] | None = None
     """The footprint in GeoJSON, where it is not simply the box."""
+    version: str | None = None
+    item_id: str | None = None
+    """Where it is not simply the product's id."""
 
 
 @dataclass(kw_only=True)
@@ -60,6 +64,17 @@ class Delivered(Facts):
     """A family's products in one run, for the rules that look across them."""
 
     products: Sequence[ProductReport]
+    file_at: Callable[[str], File] = file_at
+
+    def having(self, part: str) -> list[tuple[ProductReport, bytes]]:
+        """The products whose fingerprint has this part, each with that."""
+        prints = ((each, each.fingerprint.parts) for each in self.products if each.fingerprint)
+        return [(product, parts[part]) for product, parts in prints if part in parts]
+
+    def files(self, product: ProductReport) -> dict[str, File]:
+        """By role, for the rare pair that must be read again. Call it, and read them, in a `scratch` block."""
+        hrefs = product.fingerprint.hrefs if product.fingerprint else {}
+        return {role: self.file_at(href) for role, href in hrefs.items()}
 
 
 class NoItemError(Exception):
@@ -75,6 +90,8 @@ class Family(ABC, Generic[F]):
     documents: tuple[Document, ...]
     rules: RuleSet[F]
     delivery_rules: RuleSet[Delivered] = RuleSet()
+    has_forms: bool = False
+    """Several products may make one Item. Before `build` joins one to an earlier build's, it runs `delivery_rules`."""
     order: int = 0
     """Families with a lower number see the files first. One that opens files to know them comes late."""
 
@@ -97,6 +114,13 @@ class Family(ABC, Generic[F]):
 
     @abstractmethod
     def coverage(self, facts: F) -> Coverage: ...
+
+    def fingerprint(self, facts: F) -> Mapping[str, bytes]:
+        """What `delivery_rules` compare, by name: a few kilobytes at most.
+
+        A part named `pixels` or `pixels:ROLE` is a hash, which no sound product of another id may have too.
+        """
+        return {}
 
     @abstractmethod
     def item(self, facts: F) -> pystac.Item:

@@ -14,9 +14,10 @@ from jaxa_stac.conformance.report import ProductReport, Report
 from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.errors import UsageError
 from jaxa_stac.publishing.cache import BuildCache
-from jaxa_stac.publishing.publisher import UNREADABLE, Publisher
+from jaxa_stac.publishing.publisher import Publisher
 from jaxa_stac.publishing.remove import collection_text
 from jaxa_stac.publishing.staging import AssetMode, ItemOptions, stage_item
+from jaxa_stac.validation.comparisons import report_order
 from jaxa_stac.validation.delivery import check_delivery
 from jaxa_stac.validation.find import plan
 from jaxa_stac.validation.task import run_tasks
@@ -83,25 +84,24 @@ def build(
     _refuse_wrong_usage(paths, folder, assets, urls)
     found = plan(paths, options, skip=folder)
     with open_catalog(folder, collection_text, base_url) as writer, closing(BuildCache(folder)) as cache:
-        publisher = Publisher(writer, cache, [options.fingerprint(), assets, include_invalid], urls, replace=replace)
-        tasks = publisher.skip_unchanged(found.tasks)
-        unchanged = len(publisher.reports)
         item_options = ItemOptions(
             assets=assets, urls=urls, include_invalid=include_invalid, partial=partial, staging=writer.staging
         )
-        stage = functools.partial(stage_item, options=item_options)
-        with closing(run_tasks(tasks, options, stage, execution)) as results:
-            for task, result in results:
-                publisher.accept(task, result)
-    left_out = [*((report, UNREADABLE) for report in found.failures), *publisher.left_out]
-    left_out.sort(key=lambda each: (each[0].path, each[0].id))
-    unrecognised = [*found.unrecognised, *publisher.unrecognised]
+        with closing(Publisher(writer, cache, options, item_options, replace=replace)) as publisher:
+            tasks = publisher.skip_unchanged(found.tasks)
+            unchanged = len(publisher.outcomes)
+            stage = functools.partial(stage_item, options=item_options)
+            with closing(run_tasks(tasks, options, stage, execution)) as results:
+                for task, result in results:
+                    publisher.accept(task, result)
+            comparison = publisher.finish(found.failures, found.tasks)
+    left_out = sorted((each for each in publisher.outcomes if each.reason), key=lambda each: report_order(each.report))
     return BuildResult(
-        report=check_delivery([*found.failures, *publisher.reports], unrecognised, options, paths),
+        report=check_delivery(comparison, [*found.unrecognised, *publisher.unrecognised], options, paths),
         catalog=folder / layout.CATALOG,
-        published=len(publisher.claims),
+        published=len({each.address for each in publisher.outcomes if not each.reason}),
         unchanged=unchanged,
-        left_out=tuple((options.with_policy(report), reason) for report, reason in left_out),
+        left_out=tuple((options.with_policy(each.report), each.reason) for each in left_out),
     )
 
 

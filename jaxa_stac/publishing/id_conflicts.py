@@ -31,14 +31,12 @@ class Claims:
         self._replace = replace
         self._claims: dict[str, tuple[tuple[str, tuple[str, ...]], ...]] = {}
 
-    def __len__(self) -> int:
-        return len(self._claims)
-
     def add(self, address: Address, keys: Iterable[str], path: str) -> None:
-        """Without keys, the Item only counts as one of this run's."""
         item = "/".join(address)
-        claims = self._claims.get(item, ())
-        self._claims[item] = (*claims, (path, keys)) if (keys := tuple(keys)) else claims
+        self._claims[item] = (*self._claims.get(item, ()), (path, tuple(keys)))
+
+    def drop(self, address: Address) -> None:
+        self._claims.pop("/".join(address), None)
 
     def decide(
         self,

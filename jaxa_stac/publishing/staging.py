@@ -41,7 +41,8 @@ class StagedItem:
     address: Address = ()
     origins: Mapping[str, str] = field(default_factory=dict)
     """By asset key, the href that each delivered file was read from."""
-    staged: Path | None = None
+    folder: Path | None = None
+    """It holds the files that will lie beside the Item."""
     full_disk: OSError | None = None
     """It ends the build, since every later product would meet it too."""
 
@@ -72,7 +73,7 @@ def stage_item(checked: CheckedProduct, options: ItemOptions) -> tuple[ProductRe
             return unfinished(report, reason), StagedItem(reason=reason, full_disk=full_disk)
     published = _published_report(report, checked.product, partial=options.partial)
     contribution = Contribution(item, tuple(sorted(origins)), published)
-    return report, StagedItem(contribution=contribution, address=address, origins=origins, staged=staged)
+    return report, StagedItem(contribution=contribution, address=address, origins=origins, folder=staged)
 
 
 def _stage_assets(checked: CheckedProduct, item: dict[str, Any], folder: Path, *, convert: bool) -> str:
@@ -120,3 +121,18 @@ def _published_report(report: ProductReport, product: Product, *, partial: bool)
     findings = (replace(each, file=own, path=own) for each, own in zip(report.findings, own_names, strict=True))
     published = Report(products=(replace(report, path=name, findings=tuple(findings)),), partial=partial).to_dict()
     return dict(without_folders(published))
+
+
+def with_verdict(contribution: Contribution, alone: ProductReport, compared: ProductReport) -> Contribution:
+    """With what a comparison has added to a product's own report. Its messages name other products' paths."""
+    if not contribution.report:
+        return contribution
+    (product,) = contribution.report["products"]
+    message = "Found by comparing it with the other products of its delivery."
+    added = [
+        replace(each, file=(name := posixpath.basename(each.file)), path=name, message=message).to_dict()
+        for each in compared.findings[len(alone.findings) :]
+    ]
+    findings = [*(each for each in product["findings"] if each not in added), *added]
+    product = {**product, "status": compared.status.value, "findings": findings}
+    return replace(contribution, report={**contribution.report, "status": product["status"], "products": [product]})

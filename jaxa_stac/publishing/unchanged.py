@@ -82,6 +82,13 @@ class EarlierBuilds:
     def set_owners(self, address: Address, owners: Mapping[str, str], origins: Iterable[tuple[str, str]]) -> None:
         self._cache.save({"/".join(address): (self._seal(address), owners)}, origins)
 
+    def note_withdrawal(self, address: Address) -> None:
+        """So that the next build does not publish this Item again before it has compared it."""
+        self._cache.save({"/".join(("withdrawn:", *address)): True})
+
+    def was_withdrawn(self, address: Address) -> bool:
+        return bool(self._cache.get("/".join(("withdrawn:", *address))))
+
     def _state(self, task: Task) -> str:
         return _digest([self._settings, [(file.path, file.size, file.stamp) for file in task_files(task)]])
 

@@ -83,7 +83,9 @@ def conditions(report: Report) -> list[str]:
 
 def headline(report: Report) -> str:
     notes = "; ".join(conditions(report))
-    return f"{report.status.upper()}: {tally(report)}{f' ({notes})' if notes else ''}"
+    warns = any(each.gates(Severity.WARNING) for each in report.all_findings())
+    verdict = "PASSED WITH WARNINGS" if warns and report.status is Status.PASSED else report.status.upper()
+    return f"{verdict}: {tally(report)}{f' ({notes})' if notes else ''}"
 
 
 def place(finding: Finding) -> str:

@@ -3,7 +3,7 @@
 No line begins with text from the delivery, since CI runners obey commands at the start of a line.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from jaxa_stac.conformance.report import Report, Status, file_path
@@ -60,9 +60,14 @@ def _products(report: Report) -> Iterator[Line]:
         products = [product for product in report.products if product.status is status]
         if status is Status.PASSED and len(report.products) > _MOST_PRODUCTS and products:
             yield status, f"{status.upper():<10}", f" {counted(len(products), 'product')}"
+            versions = Counter((each.kind, each.version) for each in products if each.version)
+            yield from (
+                f"  {count:,} {kind} of version {version}" for (kind, version), count in sorted(versions.items())
+            )
             continue
         for product in products[:_MOST_PRODUCTS]:
-            yield status, f"{status.upper():<10}", f" {product.kind} {product.id}  {product.path}"
+            version = f", version {product.version}" if product.version else ""
+            yield status, f"{status.upper():<10}", f" {product.kind} {product.id}{version}  {product.path}"
         if len(products) > _MOST_PRODUCTS:
             yield status, f"{status.upper():<10}", f" and {len(products) - _MOST_PRODUCTS:,} more"
 

@@ -4,31 +4,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from jaxa_stac.config.options import Options
-from jaxa_stac.conformance.engine import run_rules
-from jaxa_stac.conformance.report import Finding, NotChecked, ProductReport, Report, Unrecognised
+from jaxa_stac.conformance.report import Report, Unrecognised
 from jaxa_stac.delivery.walk import PathLike
-from jaxa_stac.products.family import Delivered
-from jaxa_stac.products.registry import families
 from jaxa_stac.validation.checksums import verify_rest
+from jaxa_stac.validation.comparisons import Comparison, report_order
 
 
 def check_delivery(
-    products: Iterable[ProductReport],
-    unrecognised: Iterable[Unrecognised],
-    options: Options,
-    paths: Sequence[PathLike] = (),
+    comparison: Comparison, unrecognised: Iterable[Unrecognised], options: Options, paths: Sequence[PathLike] = ()
 ) -> Report:
     """`paths` are searched for the files of a checksum list that belong to no product."""
-    ordered = tuple(
-        sorted(map(options.with_policy, products), key=lambda product: (product.path, product.kind, product.id))
-    )
-    findings: list[Finding] = []
-    not_checked: list[NotChecked] = []
-    for family in families():
-        if own := [product for product in ordered if product.kind in family.kinds]:
-            more_findings, more_not_checked = run_rules(family.delivery_rules, Delivered(products=own))
-            findings += more_findings
-            not_checked += more_not_checked
+    ordered = tuple(sorted(map(options.with_policy, comparison.products), key=report_order))
     report = Report(
         products=ordered,
         unrecognised=tuple(sorted(unrecognised, key=lambda each: each.path)),
@@ -36,8 +22,8 @@ def check_delivery(
         quick=options.quick,
     )
     rest = verify_rest(report, paths, options)
-    findings += [*options.expected.absences(ordered), *rest.findings]
-    report = replace(report, findings=tuple(findings), not_checked=(*not_checked, *rest.not_checked))
+    findings = [*comparison.findings, *options.expected.absences(ordered), *rest.findings]
+    report = replace(report, findings=tuple(findings), not_checked=(*comparison.not_checked, *rest.not_checked))
     notes = options.policy.review(report, options.config or "")
     return apply_policy(replace(report, findings=(*report.findings, *notes)), options)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from jaxa_stac.config.options import Options
 from jaxa_stac.conformance.engine import run_rules
-from jaxa_stac.conformance.report import Finding, ProductReport, Status, verdict
+from jaxa_stac.conformance.report import Finding, Fingerprint, ProductReport, Status, verdict
 from jaxa_stac.products.family import Family, Product
 from jaxa_stac.products.registry import family_of
 from jaxa_stac.validation.checksums import verify_product
@@ -48,6 +48,7 @@ def check_product(product: Product, options: Options) -> CheckedProduct:
     findings += [*about_files, *verified.findings]
     not_checked += [*files_not_checked, *verified.not_checked]
     coverage = family.coverage(facts)
+    hrefs = {role: file.href for role, file in product.files.items()}
     report = ProductReport(
         kind=product.kind,
         id=product.id,
@@ -55,11 +56,13 @@ def check_product(product: Product, options: Options) -> CheckedProduct:
         status=verdict(findings, not_checked, options.fail_on),
         findings=tuple(_with_paths(findings, product)),
         not_checked=tuple(not_checked),
+        version=coverage.version,
         bbox=coverage.bbox,
         geometry=coverage.geometry,
         start=coverage.start,
         end=coverage.end,
         listed=tuple(sorted(verified.listed)),
+        fingerprint=Fingerprint(dict(family.fingerprint(facts)), hrefs, coverage.item_id or product.id),
     )
     report = options.with_policy(report)
     if options.previews and not options.quick and (options.preview_passed or report.status is not Status.PASSED):

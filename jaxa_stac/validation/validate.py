@@ -5,6 +5,7 @@ from dataclasses import replace
 from jaxa_stac.config.options import Options, Paths, load_options, path_list
 from jaxa_stac.conformance.report import Report
 from jaxa_stac.delivery.walk import PathLike
+from jaxa_stac.validation.comparisons import compare, mark_duplicate_ids
 from jaxa_stac.validation.delivery import check_delivery
 from jaxa_stac.validation.find import Task, plan
 from jaxa_stac.validation.previews import PreviewBudget
@@ -55,4 +56,6 @@ def run_validation(paths: Paths, options: Options, execution: Execution) -> Repo
         for _, result in results:
             products += [budget.admit(report) for report, _ in result.products]
             unrecognised += result.unrecognised
-    return check_delivery(products, unrecognised, options, paths)
+    comparison = compare(products, options, found.tasks)
+    comparison.products = mark_duplicate_ids(comparison.products, options, found.tasks)
+    return check_delivery(comparison, unrecognised, options, paths)

@@ -17,7 +17,7 @@ from tests.reports import samples
 from tests.reports.samples import finding, product
 from tests.support import ROOT
 
-SCHEMA = json.loads((ROOT / "schemas/report/v1.json").read_text())
+SCHEMA = json.loads((ROOT / "schemas/report/v1.1.json").read_text())
 every_outcome = pytest.mark.parametrize("make", samples.EVERY_OUTCOME)
 
 

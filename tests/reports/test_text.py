@@ -1,6 +1,7 @@
 import re
 from dataclasses import replace
 
+from jaxa_stac import Finding, ProductReport, Severity, Status
 from jaxa_stac.conformance.report import NotChecked, Report, Waiver
 from jaxa_stac.reports.text import render_text
 from tests.reports import samples
@@ -89,3 +90,10 @@ def test_a_deliverys_text_stays_text():
     assert samples.SPELT in text
     assert text.replace("\n", "").replace("\u3000", "").isprintable()
     assert not [line for line in text.splitlines() if line.lstrip().startswith(("::", samples.MARKUP))]
+
+
+def test_a_pass_with_warnings_says_so_last():
+    warning = Finding(rule="a.b", severity=Severity.WARNING, file="f", message="Odd.")
+    product = ProductReport(kind="aw3d30", id="A", path="A", status=Status.PASSED, version="4.1", findings=(warning,))
+    first, *_, last = render_text(Report(products=(product,))).splitlines()
+    assert (first, last) == ("PASSED     aw3d30 A, version 4.1  A", "PASSED WITH WARNINGS: 1 passed; 1 warning")

@@ -39,7 +39,7 @@ class Aw3d30(Family[Tile]):
         return read_tile(product, options)
 
     def coverage(self, facts: Tile) -> Coverage:
-        return Coverage(facts.bbox, *facts.period)
+        return Coverage(facts.bbox, *facts.period, version=facts.version.label, item_id=facts.item_id)
 
     def item(self, facts: Tile) -> pystac.Item:
         from jaxa_stac.products.aw3d30.stac import create_item

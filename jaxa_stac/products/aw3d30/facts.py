@@ -104,6 +104,10 @@ class Tile(Facts):
             return nominal
         return transform
 
+    @property
+    def item_id(self) -> str:
+        return f"{self.naming.product_id}_v{self.version.label}"
+
     @cached_property
     def bbox(self) -> tuple[float, float, float, float] | None:
         """That of the first raster with a usable place, else the cell that the id names."""

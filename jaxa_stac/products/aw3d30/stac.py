@@ -42,7 +42,7 @@ def create_item(tile: Tile) -> pystac.Item:
         **(_quality(tile.qai) if tile.has("qai") else {}),
     }
     return new_item(
-        f"{tile.naming.product_id}_v{tile.version.label}",
+        tile.item_id,
         geometry=box_geometry(*tile.bbox),
         bbox=tile.bbox,
         period=tile.period,

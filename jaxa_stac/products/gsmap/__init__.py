@@ -28,6 +28,7 @@ class Gsmap(Family[Granule]):
     name = "gsmap"
     kinds = tuple(kind.value for kind in Kind)
     documents = (DOCUMENT,)
+    has_forms = True
     rules = RULES
     delivery_rules = series.rules
     order = 10
