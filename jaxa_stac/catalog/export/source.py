@@ -51,5 +51,7 @@ def _require_place(item: dict[str, Any]) -> None:
 
     if not item.get("geometry") or not item.get("bbox"):
         raise ValueError("this format needs a geometry and a bbox")
+    if not isinstance(box := item["bbox"], list) or len(box) not in (4, 6) or {*map(type, box)} - {int, float}:
+        raise ValueError("its bbox is not four or six numbers")
     if shapely.from_geojson(json.dumps(item["geometry"]), on_invalid="ignore") is None:
         raise ValueError("its geometry is not valid GeoJSON")

@@ -24,7 +24,7 @@ def lines(path):
 
 
 def comparable(node):
-    """Parquet holds a missing field as null, has no empty struct, and keeps instants, not their spelling."""
+    """A missing field is null or blank in Parquet, which has no empty struct and keeps instants, not their spelling."""
     if isinstance(node, list):
         return [comparable(each) for each in node]
     if not isinstance(node, dict):
@@ -32,7 +32,7 @@ def comparable(node):
     return {
         key: pystac.utils.str_to_datetime(value) if key.endswith("datetime") else comparable(value)
         for key, value in node.items()
-        if value is not None and comparable(value) != {}
+        if value is not None and comparable(value) != {} and (value or "rel" not in node)
     }
 
 
@@ -72,6 +72,11 @@ def test_geoparquet_takes_fields_that_only_late_items_have(tmp_path, monkeypatch
     assert comparable([each | {"links": []} for each in rows]) == comparable(items)
 
 
+def test_the_bbox_is_floating_point_as_geoparquet_requires(tmp_path):
+    export(write(tmp_path / "catalog", [item("a")]), "--format", "geoparquet", "--output", tmp_path)
+    assert pyarrow.parquet.read_schema(tmp_path / "tiles.parquet").field("bbox").type[0].type == pyarrow.float64()
+
+
 def test_relative_hrefs_become_urls_if_the_catalog_has_one_and_else_paths(tmp_path):
     catalog = write(tmp_path / "catalog", [item("a") | {"assets": {"data": {"href": "./a b.tif"}}}])
 
@@ -94,6 +99,7 @@ def test_relative_hrefs_become_urls_if_the_catalog_has_one_and_else_paths(tmp_pa
         ("geoparquet", item("b", gsd="thirty"), "the Items of tiles do not fit one Parquet schema"),
         ("geoparquet", item("b") | {"geometry": None}, "b.json cannot be exported: this format needs a geometry"),
         ("geoparquet", item("b", geometry={"type": "Polygon"}), "b.json cannot be exported: its geometry is not valid"),
+        ("geoparquet", item("b") | {"bbox": ["a", 0, 1, 1]}, "b.json cannot be exported: its bbox is not"),
         ("ndjson", item("b", datetime=None), "b.json cannot be exported: it has neither a datetime"),
     ],
 )
