@@ -14,7 +14,7 @@ FUJI = (138.7274, 35.3606)
 def main(catalog: Path) -> None:
     with stac_api(catalog) as url:
         search = Client.open(url).search(
-            intersects={"type": "Point", "coordinates": FUJI}, filter="conformance:status = 'passed'"
+            intersects={"type": "Point", "coordinates": FUJI}, query=["conformance:status=passed"]
         )
         print(f"{search.matched()} synthetic Items passed their checks and cover Mount Fuji:")
         items = list(search.items())

@@ -1,6 +1,7 @@
 """CQL2 text to CQL2 JSON."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
 import cql2
@@ -8,6 +9,10 @@ import cql2
 from jaxa_stac.search import limits
 from jaxa_stac.search.limits import QueryError
 
+# cql2 knows neither the escapes with a backslash nor the empty array.
+_UNKNOWN_TO_CQL2 = re.compile(r"""(?P<text>'(?:[^'\\]|\\.)*+'?)|"[^"]*"?|(?P<before>[(,]\s*+)\(\s*+\)""", re.DOTALL)
+_ESCAPES = {"'": "''", "a": "\a", "b": "\b", "t": "\t", "n": "\n", "v": "\v", "f": "\f", "r": "\r"}
+_EMPTY_ARRAY = "()"
 _QUOTED = re.compile(r"""'[^']*'|"[^"]*\"""")
 _NUMBER = re.compile(r"(?<=[\s(,=<>])[-+]?\d[\d.]*(?:[eE][-+]?\d+)?(?=[\s,)]|$)")
 _OPERATOR = re.compile(r"\b(?:not|and|or|is|in|like|between|div)\b|[<>!]=|<>|[-+*/%^=<>|]", re.IGNORECASE)
@@ -16,6 +21,32 @@ _SIGNS = 2000
 
 
 def parse_text(text: str) -> Any:
+    try:
+        return _with_arrays(_parse(_UNKNOWN_TO_CQL2.sub(_rewritten, text)))
+    except QueryError:
+        if "\\'" in text:  # which may be the end of a text, as in 'C:\'
+            with suppress(QueryError):
+                return _parse(text)
+        raise
+
+
+def _rewritten(match: re.Match[str]) -> str:
+    if match["text"]:
+        return re.sub(r"\\.", lambda escape: _ESCAPES.get(escape[0][1], escape[0]), match[0])
+    return f'{match["before"]}"{_EMPTY_ARRAY}"' if match["before"] else match[0]
+
+
+def _with_arrays(node: Any) -> Any:
+    """Puts back the empty arrays, and the brackets that cql2 drops from around a single time."""
+    if not isinstance(node, dict) or "op" not in node:
+        return [] if node == {"property": _EMPTY_ARRAY} else node
+    args = list(map(_with_arrays, node["args"]))
+    if node["op"].lower().startswith("a_"):
+        args = [[each] if isinstance(each, dict) and each.keys() & {"timestamp", "date"} else each for each in args]
+    return node | {"args": args}
+
+
+def _parse(text: str) -> Any:
     _require_tractable(text)
     try:
         return cql2.parse_text(text).to_json()

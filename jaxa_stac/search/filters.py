@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from jaxa_stac.search import limits, times
 from jaxa_stac.search.limits import QueryError, shown
@@ -14,21 +14,21 @@ _SPATIAL = {f"s_{each}": each for each in ("equals", "touches", "overlaps", "cro
 _CONVERSE = {"within": "contains", "contains": "within"}
 # The first period runs from a to b, the second from c to d.
 _TEMPORAL = {
-    "t_intersects": "{a} <= {d} AND {b} >= {c}",
-    "t_disjoint": "{a} > {d} OR {b} < {c}",
-    "t_equals": "{a} = {c} AND {b} = {d}",
-    "t_before": "{b} < {c}",
-    "t_after": "{a} > {d}",
-    "t_meets": "{b} = {c}",
-    "t_metby": "{a} = {d}",
-    "t_overlaps": "{a} < {c} AND {b} > {c} AND {b} < {d}",
-    "t_overlappedby": "{a} > {c} AND {a} < {d} AND {b} > {d}",
-    "t_starts": "{a} = {c} AND {b} < {d}",
-    "t_startedby": "{a} = {c} AND {b} > {d}",
-    "t_during": "{a} > {c} AND {b} < {d}",
-    "t_contains": "{a} < {c} AND {b} > {d}",
-    "t_finishes": "{a} > {c} AND {b} = {d}",
-    "t_finishedby": "{a} < {c} AND {b} = {d}",
+    "t_intersects": "a <= d AND b >= c",
+    "t_disjoint": "a > d OR b < c",
+    "t_equals": "a = c AND b = d",
+    "t_before": "b < c",
+    "t_after": "a > d",
+    "t_meets": "b = c",
+    "t_metby": "a = d",
+    "t_overlaps": "a < c AND b > c AND b < d",
+    "t_overlappedby": "a > c AND a < d AND b > d",
+    "t_starts": "a = c AND b < d",
+    "t_startedby": "a = c AND b > d",
+    "t_during": "a > c AND b < d",
+    "t_contains": "a < c AND b > d",
+    "t_finishes": "a > c AND b = d",
+    "t_finishedby": "a < c AND b = d",
 }
 _ARRAY = {
     "a_contains": "NOT EXISTS ({b} EXCEPT {a})",
@@ -36,8 +36,22 @@ _ARRAY = {
     "a_equals": "NOT EXISTS ({a} EXCEPT {b}) AND NOT EXISTS ({b} EXCEPT {a})",
     "a_overlaps": "EXISTS ({a} INTERSECT {b})",
 }
+# json_each gives false as 0, and one instant can be written in many ways.
+_ELEMENTS = (
+    "SELECT type IN ('true', 'false'), "
+    "coalesce(CASE WHEN value GLOB '????-??-???*' THEN CAST(instant(value) AS BLOB) END, value) FROM json_each({})"
+)
 _TEXTUAL = {"string", "timestamp", "date"}
 _LIKE_PARTS = re.compile(r"\\?.", re.DOTALL)
+
+
+class _End(NamedTuple):
+    """Of a period. A date lasts all day, so it starts at its first instant and ends at its last."""
+
+    sql: str
+    is_date: bool = False
+    instant: int | None = None
+    """Of a literal."""
 
 
 def condition(expression: Any, statement: Statement) -> str:
@@ -123,41 +137,50 @@ class _Walk:
         return self._sql.relates(area, _CONVERSE.get(predicate, predicate) if literal is right else predicate)
 
     def _temporal(self, op: str, left: Any, right: Any) -> str:
-        (a, b), (c, d) = self._period(left), self._period(right)
-        return _TEMPORAL[op].format(a=a, b=b, c=c, d=d)
+        ends = dict(zip("abcd", (*self._period(left), *self._period(right)), strict=True))
 
-    def _period(self, node: Any) -> tuple[str, str]:
+        def compare(match: re.Match[str]) -> str:
+            one, sign, two = ends[match[1]], match[2], ends[match[3]]
+            if sign == "=" and (one.is_date or two.is_date):  # a time coincides with the date that it falls on
+                return f"{_midnight(one.sql)} = {_midnight(two.sql)}"
+            return f"{one.sql} {sign} {two.sql}"
+
+        return re.sub(r"([ab]) (\S+) ([cd])", compare, _TEMPORAL[op])
+
+    def _period(self, node: Any) -> tuple[_End, _End]:
         ends = node["interval"] if isinstance(node, dict) and "interval" in node else [node, node]
         if not isinstance(ends, list) or len(ends) != 2:
             raise QueryError(f"an interval has two ends, not {shown(ends)}")
         if list(map(_property, ends)) == ["start_datetime", "end_datetime"]:
-            return "begins", "ends"  # which an Item with only a datetime has too
+            return _End("begins"), _End("ends")  # which an Item with only a datetime has too
         first, last = self._end(ends[0], is_last=False), self._end(ends[1], is_last=True)
-        if isinstance(first, int) and isinstance(last, int) and first > last:
+        if first.instant is not None and last.instant is not None and first.instant > last.instant:
             raise QueryError(f"the interval {shown(ends)} starts after it ends")
-        start, end = (each if isinstance(each, str) else self._sql.bind(each) for each in (first, last))
-        return start, end
+        return first, last
 
-    def _end(self, node: Any, is_last: bool) -> int | str:
-        """An instant, or the SQL of a property. A date lasts all day."""
-        if _property(node):
-            return self._scalar(node, "timestamp")
+    def _end(self, node: Any, is_last: bool) -> _End:
+        rest_of_day = is_last * (times.DAY - 1)
+        if name := _property(node):
+            value = self._scalar(node, "timestamp")
+            holds_dates = self._sql.kinds_of(name) == {"string"}  # or texts that are no time at all
+            return _End(f"({value} + {rest_of_day})", is_date=True) if holds_dates else _End(value)
+        is_date = _kind(node) == "date" or times.is_date(node)
         if node == times.OPEN_END:
-            return times.LATEST if is_last else times.EARLIEST
-        if _kind(node) == "date" or times.is_date(node):
-            return int(_literal(node, "date")) + is_last * (times.DAY - 1)
-        return int(_literal(node, "timestamp"))
+            instant = times.LATEST if is_last else times.EARLIEST
+        else:
+            instant = int(_literal(node, "date")) + rest_of_day if is_date else int(_literal(node, "timestamp"))
+        return _End(self._sql.bind(instant), is_date, instant)
 
     def _array(self, op: str, left: Any, right: Any) -> str:
         arrays = []
         for node in (left, right):
             if _property(node):
                 arrays.append(self._scalar(node, "array"))
-            elif isinstance(node, list) and all(isinstance(each, str | bool) or is_number(each) for each in node):
-                arrays.append(self._sql.bind_json(node))
+            elif isinstance(node, list):
+                arrays.append(self._sql.bind_json(list(map(_element, node))))
             else:
-                raise QueryError(f"{op} takes a property or a list of texts and numbers, not {shown(node)}")
-        a, b = (f"SELECT value FROM json_each({array})" for array in arrays)
+                raise QueryError(f"{op} takes a property or a list of values, not {shown(node)}")
+        a, b = map(_ELEMENTS.format, arrays)
         return f"CASE WHEN {arrays[0]} IS NOT NULL AND {arrays[1]} IS NOT NULL THEN {_ARRAY[op].format(a=a, b=b)} END"
 
     def _common_kind(self, *operands: Any) -> str:
@@ -182,8 +205,18 @@ class _Walk:
             raise QueryError(f"{shown(name)} is of type {' or '.join(sorted(held))}, not {kind}{advice}")
         if kind != "date":
             return self._sql.value(name, kind)
-        instant = self._sql.value(name, "timestamp")
-        return f"({instant} - ({instant} % {times.DAY} + {times.DAY}) % {times.DAY})"
+        return _midnight(self._sql.value(name, "timestamp"))
+
+
+def _midnight(instant: str) -> str:
+    return f"({instant} - ({instant} % {times.DAY} + {times.DAY}) % {times.DAY})"
+
+
+def _element(node: Any) -> str | float:
+    """Of an array. A time is given as its text, as it is in an Item."""
+    kind = _kind(node)
+    value = _literal(node, kind)
+    return node[kind] if isinstance(node, dict) else value
 
 
 def _property(node: Any) -> str | None:

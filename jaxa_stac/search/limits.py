@@ -1,5 +1,8 @@
 """What one request may cost. docs/search.md lists these."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from jaxa_stac.errors import UsageError
 
 DEFAULT_PAGE_ITEMS = 10
@@ -19,6 +22,15 @@ class QueryError(UsageError):
 
 class QueryTimeoutError(Exception):
     """A search ran past its time."""
+
+
+@contextmanager
+def parameter(name: str) -> Iterator[None]:
+    """Names the parameter in the message of a QueryError."""
+    try:
+        yield
+    except QueryError as error:
+        raise QueryError(f"{name}: {error}") from error
 
 
 def shown(value: object) -> str:

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from jaxa_stac.search import filters, limits, tables, times
+from jaxa_stac.search.filter_query import parse_query
 from jaxa_stac.search.filter_text import parse_text
-from jaxa_stac.search.limits import QueryError, QueryTimeoutError
+from jaxa_stac.search.limits import QueryError, QueryTimeoutError, parameter
 from jaxa_stac.search.paging import Order
 from jaxa_stac.search.request import Search
 from jaxa_stac.search.shapes import Area, bbox_area, geojson_area
@@ -45,9 +46,9 @@ def run(snapshot: Snapshot, search: Search, seconds: float = math.inf) -> Page:
     statement = Statement(snapshot.summary.kinds)
     selection = _select(search, statement)
     identity = hashlib.sha256(repr((selection, statement.parameters, search.filter, search.intersects)).encode())
-    with _parameter("sortby"):
+    with parameter("sortby"):
         order = Order(search.sortby, statement)
-    with _parameter("token"):
+    with parameter("token"):
         after = order.after(search.token) if search.token else "1"
     size = min(search.limit or limits.DEFAULT_PAGE_ITEMS, limits.PAGE_ITEMS)
     db, remembered = snapshot.db, snapshot.summary.matches
@@ -75,22 +76,25 @@ def run(snapshot: Snapshot, search: Search, seconds: float = math.inf) -> Page:
 
 def _select(search: Search, statement: Statement) -> _Selection:
     conditions = []
-    with _parameter("collections"):
+    with parameter("collections"):
         if names := search.collections:
             test = f"= {statement.bind(names[0])}" if len(names) == 1 else statement.one_of(names)
             conditions.append(f"collection {test}")
-    with _parameter("ids"):
+    with parameter("ids"):
         if search.ids:
             conditions.append(f"id {statement.one_of(search.ids)}")
-    with _parameter("datetime"):
+    with parameter("datetime"):
         first, last = times.period(search.datetime) if search.datetime else (times.EARLIEST, times.LATEST)
         if search.datetime:
             conditions.append(f"begins <= {statement.bind(last)} AND ends >= {statement.bind(first)}")
     if area := _area(search):
         conditions.append(statement.intersects(area))
-    with _parameter("filter"):
+    with parameter("filter"):
         if search.filter is not None:
             conditions.append(filters.condition(_filter_json(search), statement))
+    with parameter("query"):
+        if search.query:
+            conditions.append(filters.condition(parse_query(search.query, statement.kinds_of), statement))
 
     source = "items"
     if (area or search.datetime) and not search.ids:
@@ -104,9 +108,9 @@ def _area(search: Search) -> Area | None:
     if search.bbox is not None and search.intersects is not None:
         raise QueryError("give bbox or intersects, not both")
     if search.bbox is not None:
-        with _parameter("bbox"):
+        with parameter("bbox"):
             return bbox_area(search.bbox)
-    with _parameter("intersects"):
+    with parameter("intersects"):
         return None if search.intersects is None else geojson_area(search.intersects)
 
 
@@ -131,14 +135,6 @@ def _items_with_keys(select: str) -> str:
 def _statement(columns: str, selection: _Selection, rest: str = "") -> str:
     join = "CROSS JOIN item_properties USING (key)" if "properties" in columns + selection.condition else ""
     return f"SELECT {columns} FROM {selection.source} {join} WHERE {selection.condition} {rest}"
-
-
-@contextmanager
-def _parameter(name: str) -> Iterator[None]:
-    try:
-        yield
-    except QueryError as error:
-        raise QueryError(f"{name}: {error}") from error
 
 
 @contextmanager

@@ -25,20 +25,11 @@ class Fields(_Strict):
     exclude: list[str] | None = Field(default=None, max_length=limits.SELECTED_FIELDS)
 
 
-class Search(_Strict):
-    collections: list[str] | None = Field(None, description="Collection ids.")
-    ids: list[str] | None = Field(None, description="Item ids.")
+class Parameters(_Strict):
+    """What a search of Items and one of Collections share."""
+
     bbox: list[float] | None = Field(None, description="West, south, east, north. West above east crosses 180°.")
-    intersects: dict[str, Any] | None = Field(None, description="A GeoJSON geometry.")
     datetime: str | None = Field(None, description="An RFC 3339 time, or START/END with `..` for an open end.")
-    filter: Any = Field(None, description="A CQL2 expression.")
-    filter_lang: Literal["cql2-text", "cql2-json"] | None = Field(None, alias="filter-lang", description="Its form.")
-    filter_crs: Literal["http://www.opengis.net/def/crs/OGC/1.3/CRS84"] | None = Field(
-        None, alias="filter-crs", description="Only CRS84."
-    )
-    sortby: list[SortField] | None = Field(None, max_length=limits.SORT_FIELDS, description="By default -datetime.")
-    fields: Fields = Field(default_factory=Fields, description="The parts of each Item to include or exclude.")
-    limit: int | None = Field(None, ge=1, description=f"Items on a page. At most {limits.PAGE_ITEMS} are returned.")
     token: str | None = Field(None, description="From the `next` link of the page before.")
 
     @classmethod
@@ -61,6 +52,26 @@ class Search(_Strict):
             raise QueryError(explain(error.errors())) from error
 
 
+class Search(Parameters):
+    collections: list[str] | None = Field(None, description="Collection ids.")
+    ids: list[str] | None = Field(None, description="Item ids.")
+    intersects: dict[str, Any] | None = Field(None, description="A GeoJSON geometry.")
+    filter: Any = Field(None, description="A CQL2 expression.")
+    filter_lang: Literal["cql2-text", "cql2-json"] | None = Field(None, alias="filter-lang", description="Its form.")
+    filter_crs: Literal["http://www.opengis.net/def/crs/OGC/1.3/CRS84"] | None = Field(
+        None, alias="filter-crs", description="Only CRS84."
+    )
+    query: dict[str, dict[str, Any]] | None = Field(None, description='Tests of properties, as {"gsd": {"lt": 5}}.')
+    sortby: list[SortField] | None = Field(None, max_length=limits.SORT_FIELDS, description="By default -datetime.")
+    fields: Fields = Field(default_factory=Fields, description="The parts of each Item to include or exclude.")
+    limit: int | None = Field(None, ge=1, description=f"Items on a page. At most {limits.PAGE_ITEMS} are returned.")
+
+
+class CollectionSearch(Parameters):
+    q: list[str] | None = Field(None, description="Terms, any of which is in the id, title, description or keywords.")
+    limit: int | None = Field(None, ge=1, description="Collections on a page. By default all.")
+
+
 def explain(errors: Iterable[Mapping[str, Any]]) -> str:
     """Pydantic's first complaint, as a sentence."""
     error = next(iter(errors))
@@ -68,7 +79,7 @@ def explain(errors: Iterable[Mapping[str, Any]]) -> str:
     if error["type"] == "json_invalid":
         return f"the body is not JSON: {error['ctx']['error']}"
     if error["type"] == "extra_forbidden":
-        return f"{shown(place)} is not a parameter of this API"
+        return f"{shown(place)} is not a parameter of this request"
     return f"{place}: {error['msg']}"
 
 
@@ -95,6 +106,8 @@ _CONVERTERS: dict[str, Callable[[str], Any]] = {
     "ids": lambda text: text.split(","),
     "bbox": lambda text: [float(each) for each in text.split(",")],
     "intersects": json.loads,
+    "query": json.loads,
+    "q": lambda text: [term for each in text.split(",") if (term := each.strip())],
     "datetime": lambda text: text.replace(" ", "+") if "T" in text.upper() else text,
     "sortby": _sortby,
     "fields": _fields,

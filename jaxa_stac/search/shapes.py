@@ -25,17 +25,27 @@ class Area:
     fills_boxes: bool
 
 
-def bbox_area(bbox: Any) -> Area:
-    if not isinstance(bbox, list) or len(bbox) not in (4, 6) or not all(map(is_number, bbox)):
-        raise QueryError(f"a bbox is 4 or 6 numbers, not {shown(bbox)}")
+def is_bbox(bbox: Any) -> bool:
+    return isinstance(bbox, list) and len(bbox) in (4, 6) and all(map(is_number, bbox))
+
+
+def split_at_180(bbox: list[float]) -> tuple[Box, ...]:
+    """Without its heights."""
     half = len(bbox) // 2
     west, south, east, north = map(float, (*bbox[:2], *bbox[half : half + 2]))
+    spans = [(west, east)] if west <= east else [(west, 180.0), (-180.0, east)]
+    return tuple((left, south, right, north) for left, right in spans)
+
+
+def bbox_area(bbox: Any) -> Area:
+    if not is_bbox(bbox):
+        raise QueryError(f"a bbox is 4 or 6 numbers, not {shown(bbox)}")
+    boxes = split_at_180(bbox)
+    (west, south), (east, north) = boxes[0][:2], boxes[-1][2:]
     if cause := off_earth(west, south, east, north):
         raise QueryError(cause)
     if south > north:
         raise QueryError(f"the south edge, {south:g}, is above the north edge, {north:g}")
-    spans = [(west, east)] if west <= east else [(west, 180.0), (-180.0, east)]
-    boxes = tuple((left, south, right, north) for left, right in spans)
     # The hull of a box without width or height is the line or point that it is.
     return Area(shapely.union_all([shapely.box(*box).convex_hull for box in boxes]), boxes, fills_boxes=True)
 

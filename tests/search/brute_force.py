@@ -20,12 +20,12 @@ TIMES = ("datetime", "start_datetime", "end_datetime", "created")
 SPAN = {"interval": [{"property": "start_datetime"}, {"property": "end_datetime"}]}
 RELATIONS = {
     "t_before": lambda one, two: one[1] < two[0],
-    "t_meets": lambda one, two: one[1] == two[0],
+    "t_meets": lambda one, two: _coincide(one[1], two[0]),
     "t_overlaps": lambda one, two: one[0] < two[0] < one[1] < two[1],
-    "t_starts": lambda one, two: one[0] == two[0] and one[1] < two[1],
+    "t_starts": lambda one, two: _coincide(one[0], two[0]) and one[1] < two[1],
     "t_during": lambda one, two: two[0] < one[0] and one[1] < two[1],
-    "t_finishes": lambda one, two: one[1] == two[1] and two[0] < one[0],
-    "t_equals": operator.eq,
+    "t_finishes": lambda one, two: _coincide(one[1], two[1]) and two[0] < one[0],
+    "t_equals": lambda one, two: all(map(_coincide, one, two)),
     "t_intersects": lambda one, two: max(one[0], two[0]) <= min(one[1], two[1]),
     "t_disjoint": lambda one, two: max(one[0], two[0]) > min(one[1], two[1]),
 }
@@ -38,6 +38,16 @@ INVERSES = {
     "t_finishedBy": "t_finishes",
 }
 SETS = {"a_contains": operator.ge, "a_containedBy": operator.le, "a_equals": operator.eq, "a_overlaps": operator.and_}
+
+
+class EndOfDate(datetime):
+    """The first or last instant of a date."""
+
+
+def _coincide(one, two):
+    if isinstance(one, EndOfDate) or isinstance(two, EndOfDate):
+        return one.astimezone(UTC).date() == two.astimezone(UTC).date()
+    return one == two
 
 
 def search(items, query):
@@ -93,7 +103,7 @@ def _period(item, node):
     if "interval" not in node:
         return _period(item, {"interval": [*node.values()] * 2})
     return tuple(
-        unbounded if end == ".." else datetime.combine(_time(end), clock, UTC) if len(end) == 10 else _time(end)
+        unbounded if end == ".." else EndOfDate.combine(_time(end), clock, UTC) if len(end) == 10 else _time(end)
         for end, unbounded, clock in zip(node["interval"], (FIRST, LAST), (time.min, time.max), strict=True)
     )
 

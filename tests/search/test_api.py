@@ -43,6 +43,24 @@ def test_every_link_leads_somewhere(api, http):
             assert (response.status_code, response.headers["content-type"][:9]) == (200, link["type"][:9]), link
 
 
+def test_the_description_is_labelled_with_its_own_version_of_openapi(api, http):
+    [link] = [each for each in http.get(api).json()["links"] if each["rel"] == "service-desc"]
+    response = http.get(link["href"])
+    label = f"application/vnd.oai.openapi+json;version={response.json()['openapi'][:3]}"
+    assert link["type"] == response.headers["content-type"] == label
+
+
+@pytest.mark.parametrize("method", ["GET", "POST"])
+def test_query_from_pystac_client(api, method):
+    search = Client.open(api).search(method=method, query=["x:number>=2.5", "word<>alos"], limit=4)
+    expected = Client.open(api).search(filter="x:number >= 2.5 AND word <> 'alos'")
+    assert list(search.items_as_dicts()) == list(expected.items_as_dicts()) != []
+
+
+def test_a_post_does_not_ignore_a_search_in_its_url(api, http):
+    assert "'bbox' belongs in the body" in http.post(f"{api}/search?bbox=0,0,1,1", json={}).json()["description"]
+
+
 def test_queryables_are_a_json_schema_of_what_the_items_hold(api, http):
     schema = http.get(f"{api}/collections/rain/queryables").json()
     jsonschema.Draft201909Validator.check_schema(schema)
@@ -109,7 +127,8 @@ def test_a_bad_get_names_its_cause(api, http, parameters, cause):
         ("[" * 100_000, "error parsing the body"),
         ({"collections": "rain"}, "collections: Input should be a valid list"),
         ({"limit": True}, "limit: Input should be a valid integer"),
-        ({"query": {"gsd": {"eq": 1}}}, "'query' is not a parameter"),
+        ({"where": {"gsd": {"eq": 1}}}, "'where' is not a parameter"),
+        ({"query": {"gsd": 1}}, "query.gsd: Input should be a valid dictionary"),
         ({"ids": ["\ud800"]}, "ids"),
         ({"fields": {"include": ["\ud800"]}}, "not JSON"),
         ({"sortby": [{"field": "id", "direction": "up"}]}, "sortby.0.direction"),

@@ -16,7 +16,8 @@ from jaxa_stac.stac.schemas import load_schema
 from scripts.servers import stac_api
 from tests.support import ROOT, OfflineValidator
 
-CLASSES = ["core", "collections", "features", "features#filter", "item-search", "filter", "item-search#fields"]
+CLASSES = ["core", "collections", "features", "features#filter", "item-search", "filter"]
+CLASSES += ["item-search#fields", "item-search#query"]
 # Requests that the validator itself gets wrong. We answer them with a 400.
 ITS_OWN_FAULTS = (
     r'"op": "between", "args": \[\{"property": "eo:cloud_cover"\}, \[0, 50\]\]',
@@ -61,6 +62,14 @@ def collection_ids():
     return [each.id for each in root.get_children()]
 
 
+def query_config(properties):
+    """Tests of a number and of a text, each of which an Item with these properties passes."""
+    name, value = next(each for each in properties.items() if type(each[1]) in (int, float))
+    numbers = [value, value + 1, value + 1, value, value - 1, value]
+    status = "conformance:status"
+    return QueryConfig(name, *map(str, numbers), status, "pass", "ed", "ss", status, "passed,failed")
+
+
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.usefixtures("offline")
 @pytest.mark.parametrize("collection", collection_ids())
@@ -77,7 +86,7 @@ def test_the_validator_finds_no_fault_of_ours(url, collection):
         auth_query_parameter=None,
         fields_nested_property="properties.conformance:status",
         validate_pagination=len(items) > 1,
-        query_config=QueryConfig(*[None] * 13),
+        query_config=query_config(items[0]["properties"]),
         transaction_collection=None,
         headers={},
     )

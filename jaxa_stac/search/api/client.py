@@ -10,6 +10,7 @@ from jaxa_stac.catalog.queryables import queryables
 from jaxa_stac.search import limits, query
 from jaxa_stac.search.api.links import (
     GEOJSON,
+    JSON,
     JSON_SCHEMA,
     QUERYABLES,
     collection_url,
@@ -18,10 +19,11 @@ from jaxa_stac.search.api.links import (
     link_item,
 )
 from jaxa_stac.search.api.responses import respond
+from jaxa_stac.search.collection_search import find_collections
 from jaxa_stac.search.fields import Selection
 from jaxa_stac.search.index import Index
 from jaxa_stac.search.limits import QueryError, shown
-from jaxa_stac.search.request import Search
+from jaxa_stac.search.request import CollectionSearch, Search
 from jaxa_stac.search.snapshot import Snapshot
 
 CONFORMANCE = [
@@ -29,9 +31,11 @@ CONFORMANCE = [
     *(
         f"https://api.stacspec.org/v1.0.0/{name}#{extension}"
         for name in ("item-search", "ogcapi-features")
-        for extension in ("sort", "fields")
+        for extension in ("sort", "fields", "query")
     ),
     "https://api.stacspec.org/v1.0.0-rc.2/item-search#filter",
+    *(f"https://api.stacspec.org/v1.0.0-rc.1/collection-search{extension}" for extension in ("", "#free-text")),
+    "http://www.opengis.net/spec/ogcapi-common-2/1.0/conf/simple-query",
     *(f"http://www.opengis.net/spec/ogcapi-features-1/1.0/conf/{name}" for name in ("core", "geojson")),
     *(f"http://www.opengis.net/spec/ogcapi-features-3/1.0/conf/{name}" for name in ("filter", "features-filter")),
     *(
@@ -44,7 +48,7 @@ CONFORMANCE = [
         )
     ),
 ]
-OPENAPI = "application/vnd.oai.openapi+json;version=3.0"
+OPENAPI = "application/vnd.oai.openapi+json;version=3.1"
 
 
 class Client:
@@ -70,13 +74,20 @@ class Client:
     def conformance(self, request: Request) -> Response:
         return respond({"conformsTo": CONFORMANCE})
 
-    def all_collections(self, request: Request) -> Response:
-        base = request.state.base
-        found = self._index.read(
+    def all_collections(self, request: Request, **_: Any) -> Response:
+        base, search = request.state.base, CollectionSearch.from_text(_parameters(request))
+        every = self._index.read(
             lambda snapshot: [_collection(snapshot, each) for each in snapshot.summary.collections]
         )
-        links = [link("self", f"{base}/collections"), link("root", f"{base}/"), link("parent", f"{base}/")]
-        return respond({"collections": [link_collection(each, base) for each in found], "links": links})
+        found = find_collections(every, search)
+        # They are in the order of their ids, and a token is the last id of the page before.
+        following = [each for each in found if each["id"] > (search.token or "")]
+        page = [link_collection(each, base) for each in following[: search.limit]]
+        page_link = _get_links(request, f"{base}/collections", JSON)
+        links = [page_link("self", None), link("root", f"{base}/"), link("parent", f"{base}/")]
+        if len(following) > len(page):
+            links.append(page_link("next", page[-1]["id"]))
+        return respond({"numberMatched": len(found), "numberReturned": len(page), "collections": page, "links": links})
 
     def get_collection(self, request: Request, collection_id: str) -> Response:
         collection = self._index.read(lambda snapshot: _collection(snapshot, collection_id))
@@ -98,6 +109,9 @@ class Client:
         return respond(header | body, JSON_SCHEMA)
 
     def post_search(self, search: Search, request: Request) -> Response:
+        for name in request.query_params:
+            if name.replace("-", "_") in Search.model_fields:
+                raise QueryError(f"{shown(name)} belongs in the body of a POST, not in its URL")
         url = f"{request.state.base}/search"
 
         def page_link(rel: str, token: str | None) -> dict[str, Any]:
@@ -107,13 +121,14 @@ class Client:
         return self._page(request, search, page_link)
 
     def get_search(self, request: Request, **_: Any) -> Response:
-        return self._page(request, _from_query(request), _get_links(request, f"{request.state.base}/search"))
+        search = Search.from_text(_parameters(request))
+        return self._page(request, search, _get_links(request, f"{request.state.base}/search"))
 
     def item_collection(self, request: Request, collection_id: str, **_: Any) -> Response:
         self._index.read(lambda snapshot: _collection(snapshot, collection_id))
         if request.query_params.get("collections", collection_id) != collection_id:  # pystac-client repeats it
             raise QueryError("collections: use /search for another Collection than the one in the path")
-        search = _from_query(request).model_copy(update={"collections": [collection_id]})
+        search = Search.from_text(_parameters(request)).model_copy(update={"collections": [collection_id]})
         url = collection_url(request.state.base, collection_id)
         return self._page(request, search, _get_links(request, f"{url}/items"), link("collection", url))
 
@@ -145,7 +160,7 @@ def _collection(snapshot: Snapshot, collection_id: str) -> dict[str, Any]:
     return collection
 
 
-def _from_query(request: Request) -> Search:
+def _parameters(request: Request) -> dict[str, str]:
     parameters: dict[str, str] = {}
     for name, value in request.query_params.multi_items():
         if name in parameters:
@@ -153,12 +168,12 @@ def _from_query(request: Request) -> Search:
         parameters[name] = value
     if parameters.get("f") in ("json", "geojson"):  # OGC clients ask for the format so
         del parameters["f"]
-    return Search.from_text(parameters)
+    return parameters
 
 
-def _get_links(request: Request, url: str) -> Callable[[str, str | None], dict[str, Any]]:
+def _get_links(request: Request, url: str, media_type: str = GEOJSON) -> Callable[[str, str | None], dict[str, Any]]:
     def page_link(rel: str, token: str | None) -> dict[str, Any]:
         parameters = urlencode({**request.query_params, **({"token": token} if token else {})})
-        return link(rel, f"{url}?{parameters}" if parameters else url, GEOJSON, method="GET")
+        return link(rel, f"{url}?{parameters}" if parameters else url, media_type, method="GET")
 
     return page_link
