@@ -21,6 +21,8 @@ class Entry(NamedTuple):
     method: int = 0
     crc: int | None = None
     """None in a tar."""
+    raw_name: bytes = b""
+    """What a zip member's local header must say."""
 
 
 class Member(NamedTuple):

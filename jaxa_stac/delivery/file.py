@@ -203,7 +203,7 @@ class File:
         archive = self.archive._read_at(cleanup)
         if self.entry.crc is None:
             return streams.window(archive, self.entry.offset, self.size)
-        return zips.stored_bytes(archive, self.entry, self.location)
+        return zips.stored_bytes(archive, self.entry)
 
     def _read_at(self, cleanup: ExitStack) -> ReadAt:
         """The cheapest way to bytes at any offset."""
@@ -225,7 +225,7 @@ class File:
         scratch = current_scratch()
         try:
             if self not in scratch.unpacked:
-                data = remote.fetch(self.url, offset, max(0, min(length, self.size - offset)))
+                data = remote.fetch(self.url, self.size, offset, max(0, min(length, self.size - offset)))
                 if data is not None:
                     return data
                 scratch.unpacked[self] = remote.download(self.url, self.size)

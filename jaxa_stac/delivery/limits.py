@@ -26,6 +26,8 @@ class Limits:
     """How long a server may stay silent."""
     attempts: int = 3
     """Of each request."""
+    retry_after_seconds: int = 120
+    """The longest pause that a server may ask for."""
 
     def enforce(self, limit: str, amount: int, name: str) -> None:
         if amount > (allowed := getattr(self, limit)):

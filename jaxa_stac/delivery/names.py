@@ -8,6 +8,7 @@ ArchiveFormat = Literal["zip", "tar"]
 
 _ARCHIVE_SUFFIX = re.compile(r"\.(zip|tar\.gz|tgz|tar)$", re.I)
 _FOREIGN_ARCHIVE = re.compile(r"\.(7z|rar|lzh|tar\.(bz2|xz|zst))$", re.I)
+_SPLIT_PART = re.compile(r"\.(z[0-9]{2,}|(zip|7z|tar|gz|tgz)\.[0-9]{3})$", re.I)
 _UNFINISHED = re.compile(r"\.(crdownload|part|partial|filepart|download|aria2)$", re.I)
 # Browsers, then Windows and macOS in English and Japanese. The mark comes before the extension, or inside .tar.gz.
 _COPY_MARK = re.compile(
@@ -86,6 +87,11 @@ def archive_format(name: str) -> ArchiveFormat | None:
 
 def is_foreign_archive(name: str) -> bool:
     return bool(_FOREIGN_ARCHIVE.search(name))
+
+
+def is_split_part(name: str) -> bool:
+    """`a.z01`, or 7-Zip's `a.zip.001`. The last part of a split zip is named like a whole one."""
+    return bool(_SPLIT_PART.search(name))
 
 
 def home(path: str, *, in_place: bool = False) -> tuple[str, ...]:

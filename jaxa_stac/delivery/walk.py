@@ -23,7 +23,9 @@ class Unreadable:
     path: str
     reason: str
     hides_nothing: bool = False
-    """It is a link to itself, a pipe or the like, so no data can be behind it."""
+    """It is a link to itself or out of a web folder, a pipe or the like, so none of the delivery is behind it."""
+    may_be_sound: bool = False
+    """A server lists it, and then failed to serve it."""
 
 
 def walk(paths: Iterable[PathLike], skip: Path | None = None) -> Iterator[File | Unreadable]:
@@ -32,6 +34,7 @@ def walk(paths: Iterable[PathLike], skip: Path | None = None) -> Iterator[File |
     urls = sorted(filter(remote.is_url, given))
     roots = sorted(Path(path) for path in given.difference(urls))
     for url in urls:
+        remote.require_escaped_password(url)
         remote.require_support(url)
     if "" in given:  # probably a variable that was not set, and pathlib would take it for the current folder
         raise UsageError("a path is empty")
@@ -41,8 +44,9 @@ def walk(paths: Iterable[PathLike], skip: Path | None = None) -> Iterator[File |
     seen = {skip.as_posix()} if skip else set()
     for root in roots:
         yield from _walk_local(root, seen)
+    met: dict[str, remote.RemoteFile] = {}
     for url in urls:
-        yield from _walk_remote(url, seen)
+        yield from _walk_remote(url, met)
 
 
 def _walk_local(root: Path, seen: set[str]) -> Iterator[File | Unreadable]:
@@ -80,7 +84,7 @@ def _join(folder: str, name: str) -> str:
     return f"{folder.rstrip('/')}/{name}"
 
 
-def _walk_remote(url: str, seen: set[str]) -> Iterator[File | Unreadable]:
+def _walk_remote(url: str, met: dict[str, remote.RemoteFile]) -> Iterator[File | Unreadable]:
     try:
         try:
             single = remote.stat(url)
@@ -88,9 +92,11 @@ def _walk_remote(url: str, seen: set[str]) -> Iterator[File | Unreadable]:
             raise UsageError(f"{remote.shown_url(url)} does not exist") from None
         for found in [single] if single else remote.list_folder(url):
             if isinstance(found, OSError):
-                yield Unreadable(found.filename, found.strerror or "")
-            elif found.url not in seen:
-                seen.add(found.url)
+                is_outside = isinstance(found, remote.OutsideLinkError)
+                yield Unreadable(found.filename.rstrip("/"), found.strerror or "", is_outside, found.errno == errno.EIO)
+            elif (first := met.setdefault(path := remote.shown_url(found.url), found)) is found:
                 yield remote_file(found)
+            elif first.url != found.url and first.stamp != found.stamp:
+                yield Unreadable(path, "two versions of it were given, and one run checks only one")
     except (OSError, LimitError) as error:
         yield Unreadable(remote.shown_url(url).rstrip("/"), getattr(error, "strerror", None) or str(error))

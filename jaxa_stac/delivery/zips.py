@@ -21,6 +21,10 @@ _ENCRYPTED_FLAG, _UTF8_NAME_FLAG = 0x1, 0x800
 _ENCRYPTED = -1
 _UNREAD_METHODS = {_ENCRYPTED: "encrypted", 9: "compressed with Deflate64", 93: "compressed with Zstandard"}
 _LOCAL_HEADER = struct.Struct("<4s22xHH")
+_FIELD_HEADER = struct.Struct("<HH")
+_UNICODE_PATH = 0x7075
+_END_RECORD = b"PK\5\6"
+_SPLIT = "it is the last part of a split zip, so unpack the archive first"
 _LONGEST_ENTRY = 1024
 _LARGEST_DICTIONARY = 1 << 28
 
@@ -31,10 +35,19 @@ class _CountingStream:
     def __init__(self, stream: BinaryIO, budget: Budget) -> None:
         self._stream, self._budget = stream, budget
         self.seek, self.tell = stream.seek, stream.tell
+        self._part_number = b""
+
+    @property
+    def is_later_part(self) -> bool:
+        """By a field of the end record that zipfile reads and ignores. 0xFFFF leaves it to the ZIP64 record."""
+        return self._part_number not in (b"", b"\0\0", b"\xff\xff")
 
     def read(self, length: int = -1) -> bytes:
         if length <= CHUNK_BYTES:
-            return self._stream.read(length)
+            data = self._stream.read(length)
+            if not self._part_number and (at := data.rfind(_END_RECORD)) >= 0:
+                self._part_number = data[at + 4 : at + 6]
+            return data
         chunks, entries = [], self._budget.members
         while length and (chunk := self._stream.read(min(length, CHUNK_BYTES))):
             entries += max(chunk.count(b"PK\1\2"), len(chunk) // _LONGEST_ENTRY)
@@ -49,6 +62,8 @@ def list_zip(stream: BinaryIO, budget: Budget) -> list[Member]:
     try:
         entries = zipfile.ZipFile(counting).infolist()
     except (zipfile.BadZipFile, NotImplementedError, ValueError, OverflowError) as error:
+        if "multiple disks" in str(error) or ("not a zip file" not in str(error) and counting.is_later_part):
+            raise OSError(errno.ENOTSUP, _SPLIT) from error
         stream.seek(0)
         head = stream.read(sniff.HEAD_BYTES)
         if not head.startswith(b"PK") and head != b"P":
@@ -56,6 +71,8 @@ def list_zip(stream: BinaryIO, budget: Budget) -> list[Member]:
         if "not a zip file" in str(error):
             raise FormatError("is cut short: it begins as a zip archive, but has no directory at its end") from error
         raise FormatError(f"is a corrupt zip archive: {error}") from error
+    if counting.is_later_part:
+        raise OSError(errno.ENOTSUP, _SPLIT)
     if any(info.header_offset < 0 for info in entries):
         raise FormatError("is a corrupt zip archive: bytes are missing before its directory")
     budget.spend(members=len(entries), unpacked_bytes=sum(info.file_size for info in entries))
@@ -63,23 +80,37 @@ def list_zip(stream: BinaryIO, budget: Budget) -> list[Member]:
 
 
 def _member(info: zipfile.ZipInfo) -> Member | None:
-    name = info.filename
-    if not info.flag_bits & _UTF8_NAME_FLAG and not name.isascii():
-        name = names.decoded(info.orig_filename.encode("cp437"), "cp437")
+    """`info.filename` is not used: it heeds a Unicode Path field only from Python 3.12."""
+    is_utf8 = info.flag_bits & _UTF8_NAME_FLAG
+    raw = info.orig_filename.encode("utf-8" if is_utf8 else "cp437")
+    stated = _unicode_path(info.extra, raw)
+    name = (stated or names.decoded(raw, "cp437")).partition("\0")[0]
     if name.endswith(("/", "\\")):
         return None
     method = _ENCRYPTED if info.flag_bits & _ENCRYPTED_FLAG else info.compress_type
-    entry = Entry(info.header_offset, info.compress_size, method, info.CRC)
-    return Member(names.tidy(name), info.filename, info.file_size, entry)
+    entry = Entry(info.header_offset, info.compress_size, method, info.CRC, raw)
+    return Member(names.tidy(name), (stated or info.orig_filename).partition("\0")[0], info.file_size, entry)
 
 
-def stored_bytes(archive: ReadAt, entry: Entry, stored_name: str) -> ReadAt:
+def _unicode_path(extra: bytes, raw_name: bytes) -> str | None:
+    """The name in extra field 0x7075, unless its CRC shows that the member was renamed since (APPNOTE 4.6.9)."""
+    while len(extra) >= _FIELD_HEADER.size:
+        tag, length = _FIELD_HEADER.unpack_from(extra)
+        data, extra = extra[_FIELD_HEADER.size :][:length], extra[_FIELD_HEADER.size + length :]
+        if tag == _UNICODE_PATH and data[:5] == struct.pack("<BL", 1, isal_zlib.crc32(raw_name)):
+            try:
+                return data[5:].decode()
+            except UnicodeError as error:
+                raise FormatError("is a corrupt zip archive: a Unicode Path field is not UTF-8") from error
+    return None
+
+
+def stored_bytes(archive: ReadAt, entry: Entry) -> ReadAt:
     """A member's bytes as they lie in the archive."""
-    spellings = {stored_name.encode(encoding, "replace") for encoding in ("utf-8", "cp437")}
-    header = archive(entry.offset, _LOCAL_HEADER.size + max(map(len, spellings)))
+    header = archive(entry.offset, _LOCAL_HEADER.size + len(entry.raw_name))
     signature, name_length, extra_length = _LOCAL_HEADER.unpack_from(header.ljust(_LOCAL_HEADER.size))
     name = header[_LOCAL_HEADER.size :][:name_length].replace(b"\\", b"/")
-    if signature != b"PK\3\4" or name not in {each.replace(b"\\", b"/") for each in spellings}:
+    if signature != b"PK\3\4" or name != entry.raw_name.replace(b"\\", b"/"):
         raise _damaged("its header is not the one that the directory names")
     return window(archive, entry.offset + _LOCAL_HEADER.size + name_length + extra_length, entry.length)
 

@@ -81,6 +81,8 @@ class _Sorter:
         self._archives: list[File] = []
         self._opened: list[File] = []
         self._unfinished: list[File] = []
+        self._unreached: set[tuple[str, str, str]] = set()
+        """The folder, kind and id of each product that has a file of which nothing could be learnt."""
 
     def add(self, file: File) -> bool:
         """Returns whether it is an archive, which is the caller's to open."""
@@ -100,6 +102,9 @@ class _Sorter:
             self._pass_over(entry.path, reason)
         elif entry.hides_nothing and not self._claimant(File(entry.path, "", 0, "")):
             self._pass_over(entry.path, entry.reason)
+        elif entry.may_be_sound and (claimant := self._claimant(file := File(entry.path, "", 0, ""))):
+            self._unreached.add((file.folder, *claimant))
+            self.found.failures.append(failure(OSError(entry.reason), *claimant, entry.path, self.options))
         else:
             self.found.failures.append(unopened(OSError(entry.reason), entry.path, self.options))
 
@@ -135,7 +140,9 @@ class _Sorter:
         self._report_others([*look_alikes, *map(_unknown, strays)])
         self._report_unfinished()
         self._report_hollow_archives({file.path for file in strays})
-        return merge_twins([*products, *known])
+        # Without that file they would be failed for lacking it.
+        reached = [each for each in products if (each.path, each.kind, each.id) not in self._unreached]
+        return merge_twins([*reached, *known])
 
     def _report_others(self, others: Sequence[Unrecognised]) -> None:
         # A family wanted to look inside these, and could not. Damage to a file that it claimed is its own to report.
@@ -205,4 +212,6 @@ def _ask_families(files: list[File], options: Options) -> tuple[list[Product], l
 def _unknown(file: File) -> Unrecognised:
     if names.is_foreign_archive(file.name):
         return Unrecognised(file.path, "a kind of archive that is not read: unpack it, or use zip or tar.gz")
+    if names.is_split_part(file.name):
+        return Unrecognised(file.path, "a part of a split archive, which is not read: unpack it first")
     return Unrecognised(file.path, "not part of any known product")

@@ -1,8 +1,12 @@
 import io
 import pickle
 import random
+import shutil
+import struct
+import subprocess
 import tarfile
 import zipfile
+import zlib
 
 import pytest
 import rasterio
@@ -92,6 +96,38 @@ def test_cp932_names_in_a_zip(scene, tmp_path):
     assert_clean(report)
     assert "/a.zip/表示/" in report.products[0].path
     assert opens(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("folder", "encoding", "is_current"),
+    [("納品ソフト", "cp932", True), ("数据", "gbk", True), ("納品", "cp932", False)],
+)
+def test_a_unicode_path_field_names_a_member_unless_it_is_stale(folder, encoding, is_current, scene, tmp_path):
+    raw = folder.encode(encoding)
+    stand_in = "Q" * len(raw)
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        for path, content in contents(scene.folder).items():
+            field = struct.pack("<BL", 1, zlib.crc32(raw + f"/{path}".encode()) if is_current else 0)
+            field += f"{folder if is_current else 'old'}/{path}".encode()
+            info = zipfile.ZipInfo(f"{stand_in}/{path}")
+            info.extra = struct.pack("<HHHH", 0xCAFE, 0, 0x7075, len(field)) + field
+            archive.writestr(info, content)
+    (tmp_path / "a.zip").write_bytes(buffer.getvalue().replace(f"{stand_in}/".encode(), raw + b"/"))
+    assert_clean(report := check(tmp_path))
+    assert f"/a.zip/{folder}/" in report.products[0].path
+    assert opens(tmp_path)
+
+
+@pytest.mark.skipif(not shutil.which("zip"), reason="needs Info-ZIP")
+@pytest.mark.parametrize("flags", [[], ["-fz"]], ids=["plain", "zip64"])
+def test_a_split_zip_is_incomplete_and_not_damaged(flags, scene, tmp_path):
+    (scene.copy_to(tmp_path, "source") / "noise").write_bytes(NOISE)
+    (tmp_path / "in").mkdir()
+    subprocess.run(["zip", "-qr", "-s", "64k", *flags, "in/a.zip", "source"], cwd=tmp_path, check=True)
+    report = check(tmp_path / "in")
+    assert (report.exit_code, list(report.all_findings())) == (3, [])
+    assert "last part of a split zip" in report.products[0].not_checked[0].reason
+    assert "split archive" in report.unrecognised[0].reason
 
 
 def opens(path):

@@ -1,11 +1,13 @@
 """Remote paths, against servers that these tests start on the loopback address."""
 
 import gc
+import gzip
 import json
 import os
 import socket
 import ssl
 import subprocess
+import zlib
 from itertools import count
 
 import h5py
@@ -13,35 +15,16 @@ import pytest
 
 import jaxa_stac
 from jaxa_stac.delivery import remote
+from jaxa_stac.delivery.remote import attempts
 from jaxa_stac.delivery.hrefs import file_at
+from jaxa_stac.delivery.limits import Limits
+from jaxa_stac.errors import LimitError
 from jaxa_stac.delivery.scratch import scratch
 from tests.delivery.specimens import RECIPES, check, contents, files_in, packed, products_of
-from tests.delivery.web import serving
+from tests.delivery.web import SECRET, Answer, assert_incomplete, serving
 from tests.support import assert_clean, read_items, rule_ids, run_command, tree
 
-SECRET = "s3cr3t"
-
-
-@pytest.fixture(autouse=True)
-def isolated(monkeypatch, tmp_path):
-    """Dummy credentials, no look-up of others, no proxy, and no waiting between attempts."""
-    for name in list(os.environ):
-        if name.upper().startswith(("AWS_", "FSSPEC_")) or name.upper().endswith("_PROXY"):
-            monkeypatch.delenv(name)
-    for name in ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"):
-        monkeypatch.setenv(name, SECRET)
-    for name in ("AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE", "NETRC"):
-        monkeypatch.setenv(name, str(tmp_path / "absent"))
-    monkeypatch.setenv("AWS_EC2_METADATA_DISABLED", "true")
-    monkeypatch.setenv("AWS_DEFAULT_REGION", "us-east-1")
-    monkeypatch.setattr(remote, "_FIRST_PAUSE_SECONDS", 0)
-
-
-@pytest.fixture
-def web(tmp_path):
-    (folder := tmp_path / "www").mkdir()
-    with serving(folder) as server:
-        yield server
+pytestmark = pytest.mark.usefixtures("isolated")
 
 
 @pytest.fixture(scope="module")
@@ -66,15 +49,9 @@ def upload(s3_endpoint, monkeypatch, isolated):
         for key, data in files.items():
             client.put_object(Bucket="bucket", Key=key, Body=data, ACL="public-read")
 
+    put.client = client
     yield put
     client.close()
-
-
-def assert_incomplete(report, cause):
-    assert (report.exit_code, rule_ids(report)) == (3, [])
-    reasons = [each.reason for product in report.products for each in product.not_checked if each.incomplete]
-    assert reasons
-    assert all(cause in reason for reason in reasons), reasons
 
 
 def test_a_folder_on_the_web_is_the_same_delivery_and_quick_fetches_little_of_it(specimen, web):
@@ -164,7 +141,7 @@ def test_a_url_that_is_absent_or_of_another_kind_is_wrong_usage(web, monkeypatch
         check(f"{web.url}/gone.zip?signature={SECRET}")
     with pytest.raises(jaxa_stac.UsageError, match="a URL starts with"):
         check(web.url.replace("http", "gopher"))
-    monkeypatch.setattr(remote, "find_spec", lambda name: None)
+    monkeypatch.setattr(attempts, "find_spec", lambda name: None)
     with pytest.raises(jaxa_stac.UsageError, match="the extra `remote`"):
         check(web.url)
 
@@ -244,3 +221,116 @@ def test_a_failing_s3_server_is_retried_and_incomplete(web, monkeypatch):
     web.fault = lambda request: 503
     assert_incomplete(check("s3://bucket/N035E138.zip"), "503 Service Unavailable, in 3 attempts")
     assert len(web.requests) == 3
+
+
+def test_the_version_that_was_asked_for_is_checked_and_published(scene, upload):
+    upload.client.create_bucket(Bucket="kept")
+    upload.client.put_bucket_versioning(Bucket="kept", VersioningConfiguration={"Status": "Enabled"})
+    whole = scene.archive("zip")
+    sound, cut, _ = (
+        f"s3://kept/a/b.zip?versionId={upload.client.put_object(Bucket='kept', Key='a/b.zip', Body=body)['VersionId']}"
+        for body in (whole, whole[:-99], packed({"readme": b""}))
+    )
+    assert rule_ids(check(cut)) == ["delivery.archive"]
+    href = jaxa_stac.create_item(sound).assets["hh"].href
+    with scratch():
+        assert file_at(href).read_bytes() == scene.raster(scene.folder).read_bytes()
+    assert "two versions of it" in repr(check([sound, cut]))
+    with pytest.raises(jaxa_stac.UsageError, match="does not exist"):
+        check(sound.replace("/b.zip", ""))
+
+
+def test_a_key_may_hold_a_question_mark(scene, upload):
+    upload({"three/why?/which?.zip": scene.archive("zip")})
+    for url in ("s3://bucket/three", "s3://bucket/three/why?", "s3://bucket/three/why?/which?.zip"):
+        assert_clean(check(url))
+    assert_clean(signed := check(f"s3://bucket/three/why?/which?.zip?X-Amz-Signature={SECRET}"))
+    assert SECRET not in repr(signed)
+
+
+@pytest.mark.parametrize("scheme", ["http", "s3", "ftp"])
+@pytest.mark.parametrize("password", ["a/{}", "/{}", "12/{}", "{}?a", "{}#a", "a@b/{}"])
+def test_a_password_that_would_end_the_host_is_refused_and_not_repeated(scheme, password, monkeypatch):
+    monkeypatch.delattr(remote, "stat")  # should the refusal fail, no host is looked up
+    url = f"{scheme}://me:{password.format(SECRET)}@127.0.0.1"
+    with pytest.raises(jaxa_stac.UsageError, match="%2F") as refusal:
+        check(f"{url}/a.zip")
+    assert SECRET not in str(refusal.value)
+
+
+def test_an_escaped_password_and_an_at_sign_in_the_path_are_no_fault(scene, web):
+    scene.archive_to(web.folder, "zip", "a@b.zip")
+    web.fault = lambda request: None if request.login == "me:a/b" else 401
+    assert_clean(check(f"{web.url.replace('://', '://me:a%2Fb@')}/a@b.zip"))
+
+
+@pytest.mark.parametrize(
+    ("headers", "pause"),
+    [
+        ({"Retry-After": "7"}, 7),
+        ({"Retry-After": "Sat, 01 Jan 2000 00:01:00 GMT", "Date": "Sat, 01 Jan 2000 00:00:30 GMT"}, 30),
+        ({"Retry-After": "soon"}, 0.25),
+    ],
+)
+def test_the_pause_that_a_server_asks_for_is_made(headers, pause, scene, web, isolated):
+    archive, turns = scene.archive_to(web.folder, "zip"), count()
+    web.fault = lambda request: None if next(turns) else Answer(429, headers)
+    assert_clean(check(f"{web.url}/{archive.name}"))
+    assert isolated == [pause]
+
+
+@pytest.mark.parametrize("url", ["{}/a.zip", "s3://bucket/a.zip"])
+def test_a_pause_past_the_limit_ends_the_attempts(url, web, isolated, monkeypatch):
+    monkeypatch.setenv("AWS_ENDPOINT_URL", web.url)
+    web.fault = lambda request: Answer(503, {"Retry-After": "3600"})
+    assert_incomplete(check(url.format(web.url)), "wait 3,600 s, which is past retry_after_seconds")
+    assert (len(web.requests), isolated) == (1, [])
+
+
+@pytest.mark.parametrize(
+    ("suffix", "encoding", "encode"),
+    [
+        ("zip", "gzip", gzip.compress),
+        ("zip", "x-gzip", lambda data: gzip.compress(data[:99]) + gzip.compress(data[99:])),
+        ("zip", "deflate", zlib.compress),
+        ("zip", "aws-chunked", bytes),
+        ("tar.gz", "gzip", bytes),
+        ("tar.gz", "gzip", gzip.compress),
+    ],
+)
+def test_a_file_is_the_same_whatever_its_content_encoding(suffix, encoding, encode, scene, web):
+    web.fault = lambda request: Answer(200, {"Content-Encoding": encoding}, encode(scene.archive(suffix)))
+    with scratch():
+        assert file_at(f"{web.url}/a.{suffix}").read_bytes() == scene.archive(suffix)
+
+
+@pytest.mark.parametrize(("encoding", "cause"), [("br", "Content-Encoding: br"), ("gzip", "another number of bytes")])
+def test_an_encoding_that_cannot_be_undone_is_no_corrupt_product(encoding, cause, scene, web):
+    web.fault = lambda request: Answer(200, {"Content-Encoding": encoding}, gzip.compress(scene.archive("zip"))[:-99])
+    assert_incomplete(check(f"{web.url}/a.zip"), cause)
+
+
+@pytest.mark.parametrize("length", [0, 20])
+def test_the_length_in_a_head_is_not_believed(length, scene, web):
+    scene.archive_to(web.folder, "zip")
+    web.fault = lambda request: Answer(200, {"Content-Length": length}) if request.command == "HEAD" else None
+    assert_clean(check(web.url))
+
+
+def test_a_file_that_is_empty_is_a_finding_and_one_that_changes_is_not(scene, web):
+    (archive := web.folder / "a.zip").touch()
+    assert "is empty" in next(check(web.url).all_findings()).message
+    sizes = count(99)
+    web.fault = lambda request: archive.write_bytes(scene.archive("zip") + bytes(next(sizes))) and None
+    assert_incomplete(check(web.url), "changed on the server")
+
+
+def test_a_small_file_is_read_whole_with_its_headers(web, upload):
+    upload({"four/a.json": b"{}"})
+    web.fault = lambda request: Answer(200, {"Content-Encoding": "gzip", "Echo": request.headers["Origin"]}, packed_json)
+    packed_json = gzip.compress(b"{}")
+    page = remote.read(f"{web.url}/a.json", {"Origin": "here"})
+    assert (page.data, page.headers["echo"], remote.read("s3://bucket/four/a.json").data) == (b"{}", "here", b"{}")
+    for url in (f"{web.url}/a.json", "s3://bucket/four/a.json"):
+        with scratch(Limits(text_bytes=1)), pytest.raises(LimitError):
+            remote.read(url, {"Origin": "here"})

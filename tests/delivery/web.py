@@ -7,6 +7,21 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from typing import NamedTuple
+
+from tests.support import rule_ids
+
+SECRET = "s3cr3t"
+
+
+class Answer(NamedTuple):
+    status: int
+    headers: dict
+    body: bytes = b""
+
+
+def html(text, **headers):
+    return Answer(200, {"Content-Type": "text/html", **headers}, text.encode())
 
 
 class Handler(SimpleHTTPRequestHandler):
@@ -25,6 +40,8 @@ class Handler(SimpleHTTPRequestHandler):
         fault = server.fault(self)
         if fault == "stall":
             server.closing.wait()
+        elif isinstance(fault, Answer):
+            self.send_answer(fault)
         elif isinstance(fault, int):
             self.send_error(fault)
         elif not path.is_file():
@@ -33,9 +50,20 @@ class Handler(SimpleHTTPRequestHandler):
             with suppress(ConnectionError):
                 self.send_file(path, fault)
 
+    def send_answer(self, answer):
+        self.send_response_only(answer.status)
+        for name, value in ({"Content-Length": len(answer.body)} | answer.headers).items():
+            self.send_header(name, str(value))
+        with suppress(ConnectionError):
+            self.end_headers()
+            self.wfile.write(answer.body if self.command == "GET" else b"")
+
     def send_file(self, path, fault):
         data = whole = path.read_bytes()
         wanted = fault != "no ranges" and re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", ""))
+        if wanted and int(wanted[1]) >= len(whole):
+            self.send_answer(Answer(416, {"Content-Range": f"bytes */{len(whole)}"}))
+            return
         self.send_response(206 if wanted else 200)
         if wanted:
             data = whole[int(wanted[1]) : int(wanted[2]) + 1]
@@ -78,3 +106,10 @@ def serving(folder, tls=None):
             server.closing.set()
             server.shutdown()
             thread.join()
+
+
+def assert_incomplete(report, cause):
+    assert (report.exit_code, rule_ids(report)) == (3, [])
+    reasons = [each.reason for product in report.products for each in product.not_checked if each.incomplete]
+    assert reasons
+    assert all(cause in reason for reason in reasons), reasons
