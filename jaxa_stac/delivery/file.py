@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import hashlib
 import os
 from collections.abc import Iterator, Mapping
@@ -35,6 +36,8 @@ class File:
     """What to request. It may hold credentials, so it is never shown or stored."""
     alias: str | None = field(default=None, compare=False)
     """The name that a copy such as `a (1).tif` goes by."""
+    failure: str | None = field(default=None, compare=False)
+    """Why a server that lists it would not describe it. Its size is then unknown, and reading it fails."""
 
     @property
     def name(self) -> str:
@@ -224,6 +227,8 @@ class File:
         assert self.url
         scratch = current_scratch()
         try:
+            if self.failure:
+                raise OSError(errno.EIO, self.failure, self.path)
             if self not in scratch.unpacked:
                 data = remote.fetch(self.url, self.size, offset, max(0, min(length, self.size - offset)))
                 if data is not None:

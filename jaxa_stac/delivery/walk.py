@@ -4,6 +4,7 @@ import errno
 import os
 import re
 import stat
+import uuid
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,8 +25,6 @@ class Unreadable:
     reason: str
     hides_nothing: bool = False
     """It is a link to itself or out of a web folder, a pipe or the like, so none of the delivery is behind it."""
-    may_be_sound: bool = False
-    """A server lists it, and then failed to serve it."""
 
 
 def walk(paths: Iterable[PathLike], skip: Path | None = None) -> Iterator[File | Unreadable]:
@@ -92,11 +91,18 @@ def _walk_remote(url: str, met: dict[str, remote.RemoteFile]) -> Iterator[File |
             raise UsageError(f"{remote.shown_url(url)} does not exist") from None
         for found in [single] if single else remote.list_folder(url):
             if isinstance(found, OSError):
-                is_outside = isinstance(found, remote.OutsideLinkError)
-                yield Unreadable(found.filename.rstrip("/"), found.strerror or "", is_outside, found.errno == errno.EIO)
+                yield _unserved(found)
             elif (first := met.setdefault(path := remote.shown_url(found.url), found)) is found:
                 yield remote_file(found)
             elif first.url != found.url and first.stamp != found.stamp:
                 yield Unreadable(path, "two versions of it were given, and one run checks only one")
     except (OSError, LimitError) as error:
         yield Unreadable(remote.shown_url(url).rstrip("/"), getattr(error, "strerror", None) or str(error))
+
+
+def _unserved(error: OSError) -> File | Unreadable:
+    path, reason = error.filename, error.strerror or ""
+    if error.errno == errno.EIO and not path.endswith("/"):
+        # It stays a file, or its product would be failed for lacking it.
+        return File(path, path, 1, uuid.uuid4().hex, url=path, failure=reason)
+    return Unreadable(path.rstrip("/"), reason, hides_nothing=isinstance(error, remote.OutsideLinkError))

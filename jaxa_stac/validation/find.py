@@ -81,13 +81,14 @@ class _Sorter:
         self._archives: list[File] = []
         self._opened: list[File] = []
         self._unfinished: list[File] = []
-        self._unreached: set[tuple[str, str, str]] = set()
-        """The folder, kind and id of each product that has a file of which nothing could be learnt."""
 
     def add(self, file: File) -> bool:
         """Returns whether it is an archive, which is the caller's to open."""
         if reason := names.litter(file.path):
             self._pass_over(file.path, reason)
+        elif file.failure and not names.archive_format(file.name):
+            current_scratch().troubles[file.path] = OSError(file.failure)  # reported even if no family wants it
+            self._files.append(file)
         elif names.archive_format(file.name):
             self._archives.append(file)
             return True
@@ -102,9 +103,6 @@ class _Sorter:
             self._pass_over(entry.path, reason)
         elif entry.hides_nothing and not self._claimant(File(entry.path, "", 0, "")):
             self._pass_over(entry.path, entry.reason)
-        elif entry.may_be_sound and (claimant := self._claimant(file := File(entry.path, "", 0, ""))):
-            self._unreached.add((file.folder, *claimant))
-            self.found.failures.append(failure(OSError(entry.reason), *claimant, entry.path, self.options))
         else:
             self.found.failures.append(unopened(OSError(entry.reason), entry.path, self.options))
 
@@ -140,9 +138,7 @@ class _Sorter:
         self._report_others([*look_alikes, *map(_unknown, strays)])
         self._report_unfinished()
         self._report_hollow_archives({file.path for file in strays})
-        # Without that file they would be failed for lacking it.
-        reached = [each for each in products if (each.path, each.kind, each.id) not in self._unreached]
-        return merge_twins([*reached, *known])
+        return merge_twins([*products, *known])
 
     def _report_others(self, others: Sequence[Unrecognised]) -> None:
         # A family wanted to look inside these, and could not. Damage to a file that it claimed is its own to report.

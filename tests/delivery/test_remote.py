@@ -15,11 +15,11 @@ import pytest
 
 import jaxa_stac
 from jaxa_stac.delivery import remote
-from jaxa_stac.delivery.remote import attempts
 from jaxa_stac.delivery.hrefs import file_at
 from jaxa_stac.delivery.limits import Limits
-from jaxa_stac.errors import LimitError
+from jaxa_stac.delivery.remote import attempts
 from jaxa_stac.delivery.scratch import scratch
+from jaxa_stac.errors import LimitError
 from tests.delivery.specimens import RECIPES, check, contents, files_in, packed, products_of
 from tests.delivery.web import SECRET, Answer, assert_incomplete, serving
 from tests.support import assert_clean, read_items, rule_ids, run_command, tree
@@ -100,7 +100,7 @@ def test_a_server_that_fails_at_any_moment_leaves_the_run_incomplete(family, for
     (config := tmp_path / "config.toml").write_text("[limits]\nattempts = 1")
     assert check(web.url, quick=quick).status == "passed"
     requests = sum("Range" in request.headers for request in web.requests)
-    for failing in {0, requests // 2, requests - 1}:
+    for failing in {0, requests // 2, requests - 1} | set(range(3) if family == "alos" else ()):
         turns = count()
         web.fault = lambda request: 500 if "Range" in request.headers and next(turns) == failing else None  # noqa: B023
         assert_incomplete(check(web.url, quick=quick, config=config), "the server answered 500")
@@ -327,8 +327,8 @@ def test_a_file_that_is_empty_is_a_finding_and_one_that_changes_is_not(scene, we
 
 def test_a_small_file_is_read_whole_with_its_headers(web, upload):
     upload({"four/a.json": b"{}"})
-    web.fault = lambda request: Answer(200, {"Content-Encoding": "gzip", "Echo": request.headers["Origin"]}, packed_json)
-    packed_json = gzip.compress(b"{}")
+    body = gzip.compress(b"{}")
+    web.fault = lambda request: Answer(200, {"Content-Encoding": "gzip", "Echo": request.headers["Origin"]}, body)
     page = remote.read(f"{web.url}/a.json", {"Origin": "here"})
     assert (page.data, page.headers["echo"], remote.read("s3://bucket/four/a.json").data) == (b"{}", "here", b"{}")
     for url in (f"{web.url}/a.json", "s3://bucket/four/a.json"):
