@@ -56,7 +56,7 @@ class Table:
     Raises a FormatError if the stream is not text, or ends in the middle of a row.
     """
 
-    def __init__(self, stream: BinaryIO, patterns: Sequence[str]) -> None:
+    def __init__(self, stream: BinaryIO, patterns: Sequence[str], *, is_strict: bool = True) -> None:
         self.changes: dict[str, None] = {}
         """How the file differs from plain ASCII with one line feed after each row, in the order found."""
         self.bad_separators = Lines()
@@ -66,6 +66,8 @@ class Table:
         self._stream, self._width = stream, len(patterns)
         self._exact = " *" + ", +".join(patterns)
         self._readable = "[ \t]*" + "[ \t]*,[ \t]*".join(patterns) + "[ \t]*"
+        if not is_strict:
+            self._exact = self._readable
         head = stream.read(_EDGE_BYTES)
         self._encoding, self._start = marked_encoding(head)
         line = first_line(head)

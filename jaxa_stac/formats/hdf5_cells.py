@@ -1,8 +1,9 @@
-"""The cells of a two-dimensional HDF5 dataset, a few rows at a time."""
+"""The cells of an HDF5 dataset that holds one grid, a few rows at a time."""
 
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -27,11 +28,12 @@ _BUILT_IN = (*_COMPRESSORS, _SHUFFLE, _FLETCHER32, _NBIT, _SCALE_OFFSET)
 def read_rows(file: Hdf5, path: str) -> Iterator[tuple[int, NDArray[Any]]]:
     """Each block with the number of its first row. A block is only good until the next is asked for.
 
-    Memory is that of one row of chunks, so the caller must have checked the shape.
+    Memory is that of one row of chunks, so the caller must have checked the shape. Any axis before the last two
+    has a length of one.
     """
     with damage_as(f"has corrupt cells in {path}"):
         dataset = file.dataset(path)
-        height, width = dataset.shape
+        *leading, height, width = dataset.shape
         rows = max(1, _BLOCK_CELLS // width)
         chunks = _Chunks(dataset, path) if dataset.chunks else None
         band_rows = chunks.band_rows(rows) if chunks else rows
@@ -48,9 +50,18 @@ def read_rows(file: Hdf5, path: str) -> Iterator[tuple[int, NDArray[Any]]]:
             elif chunks and chunks.are_plain:
                 chunks.inflate_into(band, top)
             else:
-                dataset.read_direct(band, np.s_[top : top + len(band)])
+                dataset.read_direct(band, (*[0] * len(leading), slice(top, top + len(band))))
             for start in range(0, len(band), rows):
                 yield top + start, band[start : start + rows]
+
+
+def read_axis(file: Hdf5, path: str) -> NDArray[Any]:
+    """A one-dimensional dataset, whose length the caller has checked."""
+    with damage_as(f"has corrupt cells in {path}"):
+        dataset = file.dataset(path)
+        if dataset.chunks:
+            _Chunks(dataset, path)  # it refuses what would inflate without bound
+        return np.asarray(dataset[()])
 
 
 def unwritten_value(file: Hdf5, path: str) -> Any:
@@ -69,15 +80,18 @@ class _Chunks:
 
     def __init__(self, dataset: h5py.Dataset, path: str) -> None:
         self._dataset, self._path = dataset, path
-        self._shape: tuple[int, int] = dataset.chunks
+        self._shape: tuple[int, ...] = dataset.chunks[-2:]
+        self._steps: tuple[int, ...] = dataset.chunks
+        self._leading = (0,) * (dataset.ndim - 2)
         self._dtype: np.dtype[Any] = dataset.dtype
-        self._size = math.prod(self._shape) * dataset.id.get_type().get_size()
+        self._size = math.prod(dataset.chunks) * dataset.id.get_type().get_size()
         properties = dataset.id.get_create_plist()
         self._filters = [properties.get_filter(index)[0] for index in range(properties.get_nfilters())]
         self._refuse_the_unbounded()
         self.are_plain = (
             self._filters in ([_DEFLATE], [_SHUFFLE, _DEFLATE])
-            and math.prod(self._shape) >= _SMALL_CHUNK_CELLS
+            and dataset.ndim >= 2
+            and math.prod(dataset.chunks) == math.prod(self._shape) >= _SMALL_CHUNK_CELLS
             and _is_standard(dataset)
         )
         self._written = np.zeros(_chunk_counts(dataset), np.bool_)
@@ -93,8 +107,8 @@ class _Chunks:
         for row in range(0, len(band), rows):
             for column in range(0, band.shape[1], columns):
                 target = band[row : row + rows, column : column + columns]
-                offset = (top + row, column)
-                if self._written[offset[0] // rows, column // columns]:
+                offset = (*self._leading, top + row, column)
+                if self._written[*self._leading, (top + row) // rows, column // columns]:
                     target[:] = self._cells(offset)[: target.shape[0], : target.shape[1]]
                 else:
                     target[:] = self._dataset[offset]
@@ -112,14 +126,14 @@ class _Chunks:
         if chunk.size > 2 * self._size + 1024:
             raise self._corrupt(chunk.chunk_offset, "is longer than its cells")
         # The library would pass over an entry like these, and make up the cells of the chunk that it should name.
-        index = tuple(start // step for start, step in zip(chunk.chunk_offset, self._shape, strict=True))
-        if index[0] >= self._written.shape[0] or index[1] >= self._written.shape[1] or self._written[index]:
+        index = tuple(start // step for start, step in zip(chunk.chunk_offset, self._steps, strict=True))
+        if any(map(operator.ge, index, self._written.shape)) or self._written[index]:
             raise self._corrupt(chunk.chunk_offset, "is outside the dataset, or is listed twice")
         self._written[index] = True
         if not self.are_plain and _DEFLATE in self._filters and chunk.size > _HARMLESS_BYTES:
             self._inflated(chunk.chunk_offset, self._size + 1024)
 
-    def _cells(self, offset: tuple[int, int]) -> NDArray[Any]:
+    def _cells(self, offset: tuple[int, ...]) -> NDArray[Any]:
         skipped, data = self._inflated(offset, self._size)
         if len(data) != self._size:
             raise self._corrupt(offset, f"holds {len(data):,} bytes, not {self._size:,}")

@@ -1,4 +1,4 @@
-"""GSMaP, the Global Satellite Mapping of Precipitation: hourly and monthly HDF5, and hourly text."""
+"""GSMaP, the Global Satellite Mapping of Precipitation: hours, days and months, in each form that JAXA gives."""
 
 from __future__ import annotations
 
@@ -14,7 +14,8 @@ from jaxa_stac.products.gsmap.names import parse_name
 from jaxa_stac.products.gsmap.reader import read_granule
 from jaxa_stac.products.gsmap.recognise import find_granules
 from jaxa_stac.products.gsmap.rules import RULES, series
-from jaxa_stac.products.gsmap.spec.documents import DOCUMENT
+from jaxa_stac.products.gsmap.spec.documents import DOCUMENT, EORC
+from jaxa_stac.products.gsmap.spec.flat import FLAGS
 from jaxa_stac.products.gsmap.spec.periods import Kind
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 class Gsmap(Family[Granule]):
     name = "gsmap"
     kinds = tuple(kind.value for kind in Kind)
-    documents = (DOCUMENT,)
+    documents = (DOCUMENT, EORC)
     has_forms = True
     rules = RULES
     delivery_rules = series.rules
@@ -44,8 +45,11 @@ class Gsmap(Family[Granule]):
         return read_granule(product, options)
 
     def coverage(self, facts: Granule) -> Coverage:
-        period = facts.identity.period
-        return Coverage(facts.bbox, period.start, period.stop) if period else Coverage(facts.bbox)
+        # Flags have no time here, or they would stand in for a rate that an expected period lacks.
+        period = None if facts.role in FLAGS.values() else facts.identity.period
+        start, end = (period.start, period.stop) if period else (None, None)
+        version = str(facts.identity.version) if facts.identity.version else None
+        return Coverage(facts.bbox, start, end, facts.split_footprint, version, facts.identity.id)
 
     def item(self, facts: Granule) -> pystac.Item:
         from jaxa_stac.products.gsmap.stac import create_item
@@ -68,9 +72,9 @@ class Gsmap(Family[Granule]):
         return rain_map(facts, size)
 
     def generators(self) -> Mapping[str, Callable[..., Path]]:
-        from jaxa_stac.products.gsmap.synth import generate_hourly, generate_monthly
+        from jaxa_stac.products.gsmap.synth import generate_daily, generate_hourly, generate_monthly
 
-        return {Kind.HOURLY.value: generate_hourly, Kind.MONTHLY.value: generate_monthly}
+        return dict(zip(self.kinds, (generate_hourly, generate_daily, generate_monthly), strict=True))
 
 
 FAMILY = Gsmap()

@@ -12,26 +12,28 @@ from jaxa_stac.errors import FormatError, LimitError
 from jaxa_stac.formats import hdf5
 from jaxa_stac.formats.delimited import first_line
 from jaxa_stac.products.family import Product
-from jaxa_stac.products.gsmap.names import HDF5, TEXT, Identity, parse_name, promised_form
-from jaxa_stac.products.gsmap.spec import text
+from jaxa_stac.products.gsmap.names import HDF5, NETCDF, TEXT, UNPACKED, Identity, parse_name, promised_form
+from jaxa_stac.products.gsmap.spec import flat, text
 from jaxa_stac.products.gsmap.spec.documents import ISRO_VARIANT
+from jaxa_stac.products.gsmap.spec.grid import BAND_CELLS
 from jaxa_stac.products.gsmap.spec.metadata import kind_of_algorithm
 from jaxa_stac.products.gsmap.spec.periods import Kind
 from jaxa_stac.products.gsmap.spec.variables import RATES
 from jaxa_stac.products.gsmap.structure import Structure, read_structure
 
-_OUTSIDE = "which the GSMaP format description does not cover"
-_DAILY = f"a daily GSMaP product, {_OUTSIDE}"
-_NETCDF = f"GSMaP as NetCDF, {_OUTSIDE}"
-_FLAT = f"GSMaP as flat binary, {_OUTSIDE}"
-_AREA_CSV = f"a GSMaP area CSV, {_OUTSIDE}"
-_ISRO = f"ISRO's variant of GSMaP (version {ISRO_VARIANT}), {_OUTSIDE}"
-_BY_NAME = (
-    (re.compile(r"GPMMRG_MAP_[0-9]+_D_L3[SR]_.*\.(h5|hdf5|nc)", re.I), _DAILY),
-    (re.compile(r"(GPMMRG_MAP_|gsmap_).*\.nc4?", re.I), _NETCDF),
-    (re.compile(r"gsmap_.*\.dat(\.gz)?", re.I), _FLAT),
+_ISRO = f"ISRO's variant of GSMaP (version {ISRO_VARIANT} with coordinates), which is not checked"
+_NEEDS_NAME = "only JAXA's name for it says what it holds, so give it that name to have it checked"
+_UNSUPPORTED = tuple(
+    (re.compile(pattern, re.I), what)
+    for pattern, what in (
+        (r"gsmap_.*\.0\.25d\..*", "GSMaP on the 0.25° grid, which is not checked"),
+        (r"gsmap_gnrt6\..*", "a GSMaP climate product, which is not checked"),
+        (r"gsmap_now_flag\..*\.nc", "the flags of GSMaP NOW as NetCDF, which are not checked"),
+        (r"gsmap_.*\.ctl", "a GrADS control file for GSMaP, which holds no data"),
+        (r"GPMMRG_MAP_.*\.tiff?", "GSMaP as GeoTIFF, which is not checked"),
+        (r"gsmap_.*\.dat(\.gz)?", f"GSMaP as flat binary: {_NEEDS_NAME}"),
+    )
 )
-_FLAT_BYTES = 17_280_000
 _SEARCHED_BYTES = 1 << 16
 
 
@@ -43,32 +45,36 @@ class _Form:
 
 
 def find_granules(files: Sequence[File]) -> Iterator[Product | Unrecognised]:
-    """An HDF5 file and a text file of one id in one folder are one product. Apart they are two, of one Item."""
-    granules: dict[tuple[str, str], list[_Form]] = defaultdict(list)
+    """Each file is a product, and those of one id make one Item.
+
+    Within a folder, the text of an hour goes with its HDF5 file, and a `.dat` with its `.dat.gz`.
+    """
+    groups: dict[tuple[str, str, str], list[_Form]] = defaultdict(list)
     for file in files:
         found = _recognise(file)
         if isinstance(found, str):
             yield Unrecognised(file.path, found)
         elif found:
-            granules[file.folder, found.identity.id or file.name].append(found)
-    for (folder, product_id), forms in granules.items():
-        by_role = {role: form.file for role in (HDF5, TEXT) for form in forms if form.role == role}
-        if len(forms) == len(by_role) == 2:
-            yield Product(Kind.HOURLY.value, product_id, folder or ".", by_role)
-        else:
-            for form in forms:
-                yield Product(form.identity.kind.value, product_id, form.file.path, {form.role: form.file})
+            groups[file.folder, found.identity.id or file.name, HDF5 if found.role == TEXT else found.role].append(
+                found
+            )
+    for (folder, product_id, role), forms in groups.items():
+        if len(forms) == 2:
+            first, second = sorted(forms, key=lambda form: (form.role, -len(form.file.name)))
+            kind = first.identity.kind.value
+            if second.role != first.role:
+                yield Product(kind, product_id, folder or ".", {HDF5: first.file, TEXT: second.file})
+                continue
+            if role in flat.CONTENTS and first.file.name.lower() == f"{second.file.name.lower()}.gz":
+                yield Product(kind, product_id, first.file.path, {role: first.file, UNPACKED: second.file})
+                continue
+        for form in forms:
+            yield Product(form.identity.kind.value, product_id, form.file.path, {form.role: form.file})
 
 
 def look_alike(structure: Structure) -> str | None:
     """What an HDF5 file is, if it is plainly some other product."""
-    if structure.kinds_by_rate:
-        return None
-    if structure.algorithm.startswith("3GSMAPD"):
-        return _DAILY
-    if structure.has_rate_at_root:
-        return _NETCDF
-    if structure.algorithm and not kind_of_algorithm(structure.algorithm):
+    if not structure.kinds_by_rate and structure.algorithm and not kind_of_algorithm(structure.algorithm):
         return f"another GPM product ({structure.algorithm[:50]}), not GSMaP"
     return None
 
@@ -77,8 +83,8 @@ def _recognise(file: File) -> _Form | str | None:
     """A granule's form, or what a look-alike is. A file with a granule's name need not be opened."""
     named, role = parse_name(file.name), promised_form(file.name)
     if named and role:
-        return _ISRO if named.version == ISRO_VARIANT and _opens(file) else _Form(role, file, named)
-    if reason := next((reason for pattern, reason in _BY_NAME if pattern.fullmatch(file.name)), None):
+        return _ISRO if named.version == ISRO_VARIANT and role == HDF5 and _is_isros(file) else _Form(role, file, named)
+    if reason := next((reason for pattern, reason in _UNSUPPORTED if pattern.fullmatch(file.name)), None):
         return reason
     head = file.peek(hdf5.HEAD_BYTES)
     if hdf5.has_signature(head):
@@ -88,16 +94,15 @@ def _recognise(file: File) -> _Form | str | None:
         is_hourly = named is not None and named.kind is Kind.HOURLY
         return _Form(TEXT, file, named if named and is_hourly else Identity(Kind.HOURLY, None, None, None))
     if columns[:3] == ["lat", "lon", "rainrate"]:
-        return _AREA_CSV
+        return f"a GSMaP area CSV: {_NEEDS_NAME}"
     if named and head.startswith(b"\x1f\x8b"):
         return "a gzipped file with a GSMaP name: unpack it to have it checked"
-    return f"probably {_FLAT}" if file.size == _FLAT_BYTES else None
+    return f"probably GSMaP as flat binary: {_NEEDS_NAME}" if file.size == 4 * BAND_CELLS else None
 
 
 def _recognise_hdf5(file: File, named: Identity | None) -> _Form | str | None:
     try:
-        with file.open() as stream, hdf5.open_hdf5(stream) as opened:
-            structure = read_structure(opened)
+        structure = _structure(file)
     except (LimitError, OSError) as error:
         current_scratch().troubles[file.path] = error
         return None
@@ -108,18 +113,22 @@ def _recognise_hdf5(file: File, named: Identity | None) -> _Form | str | None:
         traces = (Identity(kind, None, None, None) for kind, sign in signs if sign.encode() in head)
         damaged = named or next(traces, None)
         return _Form(HDF5, file, damaged) if damaged else f"an HDF5 file that cannot be told apart: it {error}"
+    if structure.version == ISRO_VARIANT and structure.has_coordinates:
+        return _ISRO
     if reason := look_alike(structure):
         return reason
-    if structure.version == ISRO_VARIANT:
-        return _ISRO
     is_gsmap = structure.kinds_by_rate or kind_of_algorithm(structure.algorithm)
     identity = structure.identity(named) if is_gsmap else None
-    return _Form(HDF5, file, identity) if identity else "an HDF5 file, but not GSMaP"
+    return _Form(NETCDF if structure.is_netcdf else HDF5, file, identity) if identity else "an HDF5 file, but not GSMaP"
 
 
-def _opens(file: File) -> bool:
+def _structure(file: File) -> Structure:
+    with file.open() as stream, hdf5.open_hdf5(stream) as opened:
+        return read_structure(opened)
+
+
+def _is_isros(file: File) -> bool:
     try:
-        with file.open() as stream, hdf5.open_hdf5(stream):
-            return True
+        return _structure(file).has_coordinates
     except (FormatError, LimitError, OSError):
         return False

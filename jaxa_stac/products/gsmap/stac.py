@@ -1,6 +1,7 @@
 """Facts to an Item."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 from urllib.parse import quote
 
@@ -9,44 +10,50 @@ from pystac.utils import datetime_to_str
 
 from jaxa_stac.products.family import NoItemError
 from jaxa_stac.products.gsmap.collection import ASSETS, DOIS
-from jaxa_stac.products.gsmap.facts import Granule
-from jaxa_stac.products.gsmap.names import HDF5, TEXT
-from jaxa_stac.products.gsmap.spec import grid, text
+from jaxa_stac.products.gsmap.facts import LISTED, Granule
+from jaxa_stac.products.gsmap.names import UNPACKED
+from jaxa_stac.products.gsmap.spec import flat, grid
+from jaxa_stac.products.gsmap.spec.documents import STREAMS, VERSIONS, Version
 from jaxa_stac.products.gsmap.spec.metadata import GAUGE_DAYS, days_without_gauges
 from jaxa_stac.products.gsmap.spec.periods import Kind, Period
-from jaxa_stac.products.gsmap.spec.variables import COORDINATES, RATES, SATELLITE_FLAG, SENSORS, Variable
+from jaxa_stac.products.gsmap.spec.variables import COORDINATES, SATELLITE_FLAG, SENSORS, Variable
 from jaxa_stac.stac.items import box_geometry, file_asset, new_item
 from jaxa_stac.stac.schemas import extension_url
 
 _DOI = re.compile(r"10\.[0-9a-zA-Z]{4,}/\S+")
-_MODES = {"STD": "standard", "NRT": "near-real-time"}
+_TIME_STEPS = {Kind.HOURLY: "PT1H", Kind.DAILY: "P1D", Kind.MONTHLY: "P1M"}
+_FLAT_LAYOUT = "1,200 rows of 3,600 little-endian cells with no header, from 60° N to 60° S and eastward from 0°."
 
 
 def create_item(granule: Granule) -> pystac.Item:
     identity, period = granule.identity, granule.identity.period
-    readable = {HDF5: granule.structure, TEXT: granule.table}
-    assets = {role: _asset(granule, role) for role in granule.files if readable[role]}
+    readable = (
+        role for role in granule.files if (granule.table if role in LISTED else granule.structure or granule.flat)
+    )
+    assets = {role: _asset(granule, role) for role in readable if role != UNPACKED}
     if not assets or granule.bbox is None:
         raise NoItemError("none of its files can be read")
     if period is None or identity.id is None:
-        raise NoItemError("it has no time: a text file holds none, and needs a name of JAXA's form")
+        raise NoItemError("it has no time: the file holds none, and needs a name of JAXA's form")
     if granule.kind is not granule.filed_as:
         raise NoItemError(f"its name is that of {granule.filed_as}, but its content is {granule.kind}")
-    values, mode = granule.values, _MODES.get(identity.mode or "")
-    doi = values["DOI"] if _DOI.fullmatch(values.get("DOI", "")) else DOIS[granule.kind]
-    version = str(identity.version) if identity.version else None
+    values, version = granule.values, identity.version
+    doi = values["DOI"] if _DOI.fullmatch(values.get("DOI", "")) else DOIS.get(granule.kind)
+    words = (f"GSMaP {period}", period.day, STREAMS.get(identity.mode or ""), f"version {version}" if version else None)
     properties = {
-        "title": ", ".join(filter(None, (f"GSMaP {period}", mode, version and f"version {version}"))),
+        "title": ", ".join(filter(None, (*words, identity.area))),
         "mission": "gpm",
-        "version": version,
+        "version": str(version) if version else None,
         "sci:doi": doi,
         "proj:code": "EPSG:4326",
-        **_cube(granule, period, granule.bbox),
-        "gsmap:algorithm": values.get("AlgorithmID"),
+        **_cube(granule, period),
+        "gsmap:algorithm": values.get("AlgorithmID") or None,
         "gsmap:algorithm_name": values.get("AlgorithmName") or None,
-        "gsmap:algorithm_version": values.get("AlgorithmVersion") or None,
-        "gsmap:product_version": version,
+        "gsmap:algorithm_version": values.get("AlgorithmVersion") or (version and version.algorithm) or None,
+        "gsmap:product_version": _product_version(version),
         "gsmap:processing_mode": identity.mode,
+        "gsmap:day": period.day,
+        "gsmap:area": identity.area,
         "gsmap:quality": values.get("TotalQualityCode"),
         **_gauges(granule),
         "gsmap:satellites": _satellites(granule),
@@ -54,37 +61,53 @@ def create_item(granule: Granule) -> pystac.Item:
     }
     item = new_item(
         identity.id,
-        geometry=box_geometry(*granule.bbox),
+        geometry=granule.split_footprint or box_geometry(*granule.bbox),
         bbox=granule.bbox,
         instant=period.start,
         period=(period.start, period.stop),
         properties=properties,
         assets=assets,
-        extensions=[extension_url("gsmap")],
+        extensions=[extension_url("gsmap", "v1.1.0")],
     )
-    item.add_link(pystac.Link("cite-as", f"https://doi.org/{quote(doi)}"))
+    if doi:
+        item.add_link(pystac.Link("cite-as", f"https://doi.org/{quote(doi)}"))
     return item
 
 
+def _product_version(version: Version | None) -> str | None:
+    if version and version.algorithm:
+        return f"{version.number:02}" if version.number in VERSIONS else None
+    return str(version) if version else None
+
+
 def _asset(granule: Granule, role: str) -> pystac.Asset:
-    about = ASSETS[role]
-    return file_asset(granule.files[role], title=about["title"], media_type=about["type"], roles=about["roles"])
+    about, fields = ASSETS[role], {}
+    media_type = about.get("type")
+    if granule.flat:
+        media_type = "application/gzip" if granule.flat.is_gzipped else "application/octet-stream"
+        grids = granule.variables.values()
+        holds = " Then a second grid: ".join(f"{each.description}, which is {each.legal}." for each in grids)
+        bands = [
+            {"data_type": each.data_type, "nodata": each.fill} | ({"unit": each.units} if each.units else {})
+            for each in grids
+        ]
+        fields = {"description": f"{_FLAT_LAYOUT} {holds}", "raster:bands": bands}
+    file = granule.files[role]
+    return file_asset(file, title=about["title"], media_type=str(media_type), roles=about["roles"], fields=fields)
 
 
-def _cube(granule: Granule, period: Period, bbox: tuple[float, float, float, float]) -> dict[str, Any]:
-    """The HDF5 file's dimensions and variables, or else the text's. None where the cells cannot be placed."""
-    if granule.structure is None:
-        axes = grid.Order.LATITUDE_FIRST.dimensions
-        variables = {
-            name: _variable(rate, axes) for name, rate in zip(text.RATE_COLUMNS, RATES[Kind.HOURLY], strict=True)
-        }
-    elif (order := granule.structure.order) and granule.is_placed:
-        axes = order.dimensions
-        variables = {
-            name: {**_variable(variable, axes), "data_type": dataset.array.dtype.name}
-            for name, variable in granule.variables.items()
-            if name in granule.scans and (dataset := granule.structure.datasets[name]).array.dtype
-        }
+def _cube(granule: Granule, period: Period) -> dict[str, Any]:
+    """The dimensions and variables of the first readable file. Flat binary and misplaced cells have none."""
+    if granule.structure is None and granule.listing:
+        axes, bbox = grid.Order.LATITUDE_FIRST.dimensions, grid.bounds(*granule.listing.window)
+        variables = {rate.path: _variable(rate, axes) for rate in granule.rates}
+    elif granule.structure and granule.order and granule.is_placed:
+        axes, bbox, variables = granule.order.dimensions, grid.BBOX, {}
+        for name in granule.scans:
+            array = granule.structure.datasets[name].array
+            own = ("time", *axes)[-len(array.shape) :] if len(array.shape) > 1 else [f"n{name[:3].lower()}"]
+            assert array.dtype is not None
+            variables[name] = {**_variable(granule.variables[name], own), "data_type": array.dtype.name}
     else:
         return {}
     # Extents are those of the coordinates, which are the cells' centres.
@@ -101,14 +124,14 @@ def _cube(granule: Granule, period: Period, bbox: tuple[float, float, float, flo
     }
     dimensions["time"] = {
         "type": "temporal",
-        "description": "The one period of the granule. No variable has this axis.",
+        "description": "The one period of the granule.",
         "extent": [datetime_to_str(period.start), datetime_to_str(period.stop)],
-        "step": "PT1H" if period.kind is Kind.HOURLY else "P1M",
+        "step": _TIME_STEPS[period.kind],
     }
     return {"cube:dimensions": dimensions, "cube:variables": variables}
 
 
-def _variable(variable: Variable, axes: tuple[str, str]) -> dict[str, Any]:
+def _variable(variable: Variable, axes: Sequence[str]) -> dict[str, Any]:
     fields = {
         "type": "auxiliary" if variable.name in COORDINATES else "data",
         "description": variable.description,
@@ -121,14 +144,20 @@ def _variable(variable: Variable, axes: tuple[str, str]) -> dict[str, Any]:
 
 
 def _gauges(granule: Granule) -> dict[str, Any]:
-    if (stated := granule.values.get("InputAncillaryFileNumber")) is None:
+    """What the metadata states, but a corrected rate that is missing everywhere was not corrected."""
+    rain, stated = granule.rain(1), granule.values.get("InputAncillaryFileNumber")
+    has_cells = rain is None or rain.statistics.valid > 0
+    if granule.role == flat.GAUGE:
+        return {"gsmap:gauge_corrected": has_cells}
+    if stated is None:
         return {}
-    if granule.kind is Kind.HOURLY:
-        return {"gsmap:gauge_corrected": stated == "1"}
+    if granule.kind is not Kind.MONTHLY:
+        return {"gsmap:gauge_corrected": stated != "0" and has_cells} if stated.isdigit() else {}
     match = GAUGE_DAYS.fullmatch(stated)
     assert match
     days = int(match["days"]) if match["days"] else granule.days - len(days_without_gauges(match))
-    return {"gsmap:gauge_corrected": days > 0, "gsmap:gauge_days": days} if 0 <= days <= granule.days else {}
+    fields = {"gsmap:gauge_corrected": days > 0 and has_cells, "gsmap:gauge_days": days}
+    return fields if 0 <= days <= granule.days else {}
 
 
 def _satellites(granule: Granule) -> list[str] | None:
@@ -137,10 +166,13 @@ def _satellites(granule: Granule) -> list[str] | None:
 
 
 def _precipitation(granule: Granule) -> dict[str, Any]:
-    if (rain := granule.rain(0)) is None:
-        return {}
-    fields: dict[str, Any] = {"gsmap:coverage": rain.coverage}
-    if rain.statistics.valid:
-        summary = {name: float(getattr(rain.statistics, name)) for name in ("minimum", "maximum", "mean", "stddev")}
-        fields |= {"gsmap:precipitation": summary, "gsmap:max_precipitation": summary["maximum"]}
+    """Always in mm/hr, so that one filter suits every Item."""
+    plain = granule.rain(0)
+    fields: dict[str, Any] = {"gsmap:coverage": plain.coverage} if plain else {}
+    for key, rain in ("gsmap:precipitation", plain), ("gsmap:precipitation_gauge", granule.rain(1)):
+        if rain and rain.statistics.valid:
+            names = ("minimum", "maximum", "mean", "stddev")
+            fields[key] = {name: getattr(rain.statistics, name) / granule.hours_summed for name in names}
+    if summary := fields.get("gsmap:precipitation"):
+        fields["gsmap:max_precipitation"] = summary["maximum"]
     return fields

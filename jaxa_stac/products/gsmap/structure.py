@@ -1,4 +1,4 @@
-"""What an HDF5 file says of itself, short of its cells."""
+"""What an HDF5 or NetCDF file says of itself, short of its cells."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -11,19 +11,24 @@ from jaxa_stac.formats.values import parse_timestamp
 from jaxa_stac.products.gsmap.names import Identity
 from jaxa_stac.products.gsmap.spec import metadata
 from jaxa_stac.products.gsmap.spec.documents import MODES, VERSIONS, Version
-from jaxa_stac.products.gsmap.spec.grid import Order
+from jaxa_stac.products.gsmap.spec.grid import GLOBAL_ORDERS, Order
 from jaxa_stac.products.gsmap.spec.periods import Kind, Period
-from jaxa_stac.products.gsmap.spec.variables import GROUP, RATES, VARIABLES
+from jaxa_stac.products.gsmap.spec.variables import COORDINATES, GROUP, RATES, VARIABLES
 
 T = TypeVar("T")
 ATTRIBUTES = ("DimensionNames", "Units", "units", "_FillValue", "CodeMissingValue")
-_KNOWN = {variable.name: variable for kind in Kind for variable in VARIABLES[kind]}
+_KNOWN = tuple(dict.fromkeys(variable.name for kind in Kind for variable in VARIABLES[kind]))
 
 
 @dataclass(frozen=True)
 class Dataset:
     array: Array
     attributes: Mapping[str, Attribute]
+
+    @property
+    def plane(self) -> tuple[int, ...]:
+        """The shape, without a leading axis for the one time."""
+        return self.array.shape[1:] if self.array.shape[:-2] == (1,) else self.array.shape
 
 
 @dataclass(frozen=True)
@@ -36,7 +41,8 @@ class Structure:
     refused: frozenset[str]
     """The variables that are in another file."""
     has_grid: bool
-    has_rate_at_root: bool
+    is_netcdf: bool
+    """Whether the rates are at the root, and not under /Grid."""
 
     def stated(self, block: str, key: str) -> str:
         return (self.blocks[block].get(key) or "") if block in self.blocks else ""
@@ -51,14 +57,18 @@ class Structure:
         return version if version and version.number >= VERSIONS[0] else None
 
     @property
+    def has_coordinates(self) -> bool:
+        return all(name in self.datasets for name in COORDINATES)
+
+    @property
     def kinds_by_rate(self) -> list[Kind]:
         return [kind for kind in Kind if any(rate.name in self.datasets for rate in RATES[kind])]
 
     @property
     def order(self) -> Order | None:
         """That of most variables, so that one odd variable is one finding."""
-        shapes: dict[tuple[int, ...], Order] = {order.value: order for order in Order}
-        return _most(shapes.get(each.array.shape) for each in self.datasets.values())
+        shapes: dict[tuple[int, ...], Order] = {order.value: order for order in GLOBAL_ORDERS}
+        return _most(shapes.get(each.plane) for each in self.datasets.values())
 
     def identity(self, named: Identity | None) -> Identity | None:
         """What most of the evidence says, so that one odd element is one finding. The content breaks a tie."""
@@ -92,18 +102,22 @@ def read_structure(file: Hdf5) -> Structure:
             blocks[name] = parse_statements(value.removeprefix("\N{BYTE ORDER MARK}"))
         elif file.is_group(group):
             unusable[name] = "absent" if value is None else str(value)
+    at_root, in_grid = (
+        any(file.is_dataset(f"{group}/{rate.name}") for kind in Kind for rate in RATES[kind]) for group in ("", GROUP)
+    )
+    paths = {name: f"{'' if at_root and not in_grid else GROUP}/{name}" for name in _KNOWN}
     return Structure(
         blocks=blocks,
         unusable_blocks=unusable,
         datasets={
-            name: Dataset(file.array(variable.path), file.attributes(variable.path, ATTRIBUTES))
-            for name, variable in _KNOWN.items()
-            if file.is_dataset(variable.path)
+            name: Dataset(file.array(path), file.attributes(path, ATTRIBUTES))
+            for name, path in paths.items()
+            if file.is_dataset(path)
         },
         outside=file.outside,
-        refused=frozenset(name for name, variable in _KNOWN.items() if file.leads_outside(variable.path)),
+        refused=frozenset(name for name, path in paths.items() if file.leads_outside(path)),
         has_grid=file.is_group(GROUP) or file.leads_outside(GROUP),
-        has_rate_at_root=any(file.is_dataset(f"/{rate.name}") for kind in Kind for rate in RATES[kind]),
+        is_netcdf=at_root and not in_grid,
     )
 
 

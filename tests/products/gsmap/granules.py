@@ -7,8 +7,10 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+from isal import igzip
 
 import jaxa_stac
+from jaxa_stac.products.gsmap.names import promised_form
 from jaxa_stac.products.gsmap.synth import SyntheticGranule
 
 HOUR = "GPMMRG_MAP_2407010000_H_L3S_MCH_05A"
@@ -50,6 +52,46 @@ def monthly(folder, **recipe):
 
 def text(folder, data=HEADER + ROWS, name=f"{HOUR}.txt"):
     return write(folder, name, data)
+
+
+@functools.cache
+def _flat_files(time, mode):
+    with tempfile.TemporaryDirectory() as folder:
+        paths = SyntheticGranule(time, mode=mode, form="flat-all").write(Path(folder)).iterdir()
+        return {promised_form(path.name): (path.name, path.read_bytes()) for path in paths}
+
+
+def flat(folder, role="rate", time="2024-07-01T00", mode="STD"):
+    return write(folder, *_flat_files(time, mode)[role])
+
+
+def flat_cells(path, dtype="<f4"):
+    data = path.read_bytes()
+    return np.frombuffer(igzip.decompress(data) if path.suffix == ".gz" else data, dtype).reshape(-1, 3600).copy()
+
+
+def unpacked(path, change=None, dtype="<f4"):
+    """Replace a `.dat.gz` by its `.dat`. `change` returns other cells, or alters those it is given."""
+    cells = flat_cells(path, dtype)
+    changed = change(cells) if change else None
+    path.unlink()
+    return write(path.parent, path.name.removesuffix(".gz"), (cells if changed is None else changed).tobytes())
+
+
+def put(where, value):
+    return lambda cells: cells.__setitem__(where, value)
+
+
+def area(folder, change=None, **fields):
+    """The smallest area. `change` takes and gives its lines."""
+    path = hourly(folder, form="csv", **{"area": "15_SAmerS", "seed": 4, **fields})
+    if change:
+        path.write_bytes(b"".join(change(path.read_bytes().splitlines(keepends=True))))
+    return path
+
+
+def netcdf(folder, order="lat-lon", **fields):
+    return hourly(folder, form="netcdf", order=order, **fields)
 
 
 def renamed(path, old, new):

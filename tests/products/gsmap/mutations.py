@@ -8,16 +8,22 @@ from tests.products.gsmap.granules import (
     HEADER,
     HOUR,
     ROWS,
+    area,
     edit_block,
+    flat,
     hourly,
     monthly,
+    netcdf,
     opened,
+    put,
     renamed,
     replace_variable,
     set_cells,
     set_elements,
     small,
     text,
+    unpacked,
+    write,
 )
 
 MUTATIONS = Mutations()
@@ -98,6 +104,84 @@ def near_real_time(folder):
     return small(folder, mode="NRT")
 
 
+def rates(change, make=small, names=(RATE, f"{RATE}GC")):
+    """Change the stored cells, longitude first, of both rates."""
+
+    def apply(folder):
+        path = make(folder)
+        for name in names:
+            replace_variable(path, name, change)
+        return path
+
+    return apply
+
+
+def where_valid(change):
+    return lambda cells: np.where(cells >= 0, change(cells), cells).astype("f4")
+
+
+def in_flat(change, role="rate", dtype="<f4", **fields):
+    return lambda folder: unpacked(flat(folder, role, **fields), change, dtype)
+
+
+def relabelled(role, old, new):
+    return lambda folder: renamed(unpacked(flat(folder, role)), old, new)
+
+
+def other_than_its_gzip(folder):
+    unpacked(flat(folder), put((0, 0), 1))
+    flat(folder)
+
+
+def cut_gzip(folder):
+    path = flat(folder)
+    write(folder, path.name, path.read_bytes()[:-9])
+
+
+def drizzle_lost(cells):
+    return np.where(cells < 0.01, np.minimum(cells, 0), cells)
+
+
+def no_valid_cell(folder):
+    set_elements(rates(lambda cells: np.full_like(cells, -9999.9))(folder), "GSMaPInfo", CoverageRatio="0")
+
+
+def no_input(folder):
+    set_elements(small(folder), "GSMaPInfo", InputIRFileNumber="0", InputMWSFileNumber="0")
+    set_elements(next(folder.iterdir()), "JAXAInfo", TotalQualityCode="Fair")
+
+
+def flags_without_their_rate(folder):
+    flat(folder)
+    flat(folder, "reliability_flag", "2024-07-01T01")
+
+
+def in_area(change, **fields):
+    return lambda folder: area(folder, change, **fields)
+
+
+def every_value(value):
+    return lambda lines: [lines[0], *(line[:16] + b"%s,%s\n" % (value, value) for line in lines[1:])]
+
+
+def first_value(value):
+    return lambda lines: [lines[0], lines[1][:16] + value + b", 0\n", *lines[2:]]
+
+
+def month_of_rates(lines):
+    return [lines[0], *(line[:16] + b"0.%d, 0.%d\n" % (number, number) for number, line in enumerate(lines[1:]))]
+
+
+def netcdf_with(**datasets):
+    def change(file):
+        for name, values in datasets.items():
+            del file[name]
+            if values is not None:
+                file[name] = values
+
+    return edited(change, netcdf)
+
+
 case("files.readable", "cut_short", cut_short)
 case("files.readable", "text_cut_in_a_row", lambda folder: text(folder, HEADER + ROWS[:-3]))
 case("files.self-contained", "link", edited(lambda file: file.update(extra=h5py.ExternalLink("other.h5", "/"))))
@@ -146,7 +230,7 @@ case("variables.units", "a_day", attribute(RATE, "units", "mm/day"))
 
 case("cells.range", "nan", cells(hourlyPrecipRate=np.nan))
 case("cells.range", "gauge_count_in_real_time", cells(near_real_time, gaugeQualityInfo=2))
-case("cells.written", "never", lambda f: replace_variable(small(f), "hourlyPrecipRateGC", **UNWRITTEN))
+case("cells.written", "never", lambda f: replace_variable(small(f), "observationTimeFlag", **UNWRITTEN))
 case("cells.centres", "corner", cells(monthly, Longitude=139.7))
 case("cells.centres", "nan", cells(monthly, Latitude=np.nan))
 case("cells.unplaced", "missing", cells(monthly, Latitude=-9999.9))
@@ -178,3 +262,62 @@ case("text.complete", "a_hole", strip(lambda lines: lines[:4000] + lines[4001:] 
 case("text.subset", "four_cells", lambda folder: text(folder))
 case("text.agree", "rain_where_missing", other_rates, also=SUBSET)
 case("series.gaps", "an_hour", two_hours_apart, also=SUBSET * 2)
+case("series.gaps", "flags_without_their_rate", flags_without_their_rate)
+
+case("files.readable", "cut_gzip", cut_gzip)
+case("files.readable", "a_row_short", in_flat(lambda cells: cells[1:]))
+case("files.readable", "satellites_as_rate", relabelled("satellite_flag", ".sateinfo", ""))
+case("files.readable", "times_as_rate", relabelled("time_flag", ".timeinfo", ""))
+case("files.readable", "rate_as_times", relabelled("rate", ".dat", ".timeinfo.dat"))
+case("files.readable", "rate_as_satellites", relabelled("rate", ".dat", ".sateinfo.dat"))
+case("files.readable", "other_than_its_gzip", other_than_its_gzip)
+case("name.agree", "flat_of_another_hour", lambda folder: renamed(flat(folder), "01.0000", "01.0100"))
+case("name.agree", "flat_as_gauge", lambda folder: renamed(flat(folder), "mvk", "gauge"))
+case("name.agree", "flat_of_another_algorithm", lambda folder: renamed(flat(folder), "v8", "v7"))
+case("name.agree", "flat_on_no_date", lambda folder: renamed(flat(folder), "0701", "0631"))
+case("name.agree", "standard_at_half_past", lambda folder: renamed(unpacked(flat(folder)), "01.0000", "01.0030"))
+case("name.inner", "reprocessed", lambda folder: renamed(flat(folder), ".0.dat", ".1.dat"))
+case("cells.range", "code_of_hdf5", in_flat(put((5, 5), -9999.9)))
+case("cells.range", "code_of_an_hour", in_flat(put((5, 5), -99), time="2024-07-01"))
+case("cells.range", "flat_swapped", in_flat(np.ndarray.byteswap))
+case("cells.range", "hdf5_swapped", rates(np.ndarray.byteswap, names=[RATE]))
+case("cells.range", "reliability_0", in_flat(put((5, 5), 0), "reliability_flag", "i1"))
+case("cells.codes", "in_real_time", in_flat(put((5, 5), -999.9), mode="NRT"))
+case("cells.days", "hours_in_february", in_flat(put((1205, 5), 697), time="2024-02"))
+case("cells.orographic", "twenty_one_counts", cells(hourly, orographicRainFlag=0x777))
+case("rain.blank", "never_written", lambda f: replace_variable(small(f), "hourlyPrecipRateGC", **UNWRITTEN))
+case("rain.blank", "dry_globe", rates(where_valid(np.zeros_like), names=[RATE]))
+case("rain.blank", "three_degrees", in_flat(put(np.s_[400:430], 0)))
+case("rain.blank", "ten_meridians", in_flat(put(np.s_[:, 700:800], 0)))
+case("rain.sparse", "storms_alone", rates(drizzle_lost, names=[RATE]))
+case("rain.mean", "month_of_totals", rates(where_valid(lambda cells: cells * 696), small_month, ["monthlyPrecipRate"]))
+case("rain.mean", "day_of_totals", in_flat(where_valid(lambda cells: cells * 24), time="2024-07-01"))
+case("rain.missing", "flat", in_flat(put(..., -99)))
+case("rain.missing", "gauge", rates(lambda cells: np.full_like(cells, -9999.9), names=[f"{RATE}GC"]))
+case("rain.turned", "gauge_mirrored", rates(np.flipud, names=[f"{RATE}GC"]))
+case("flags.blank", "satellites", in_flat(put(np.s_[:30], 0), "satellite_flag", "<i4"))
+case("flags.blank", "counts", in_flat(put(np.s_[1200:], 0), time="2024-02"))
+case("flags.constant", "reliability", in_flat(put(..., 7), "reliability_flag", "i1"))
+case("coverage.lost", "half", rates(lambda cells: np.where(np.arange(1800) < 900, cells, cells.min())))
+case("coverage.empty", "good_but_empty", no_valid_cell)
+case("coverage.inputs", "no_microwave", elements("GSMaPInfo", InputMWSFileNumber="0"))
+case("metadata.quality", "fair_without_input", no_input)
+case("metadata.quality", "good_without_satellites", rates(np.zeros_like, names=["satelliteInfoFlag"]))
+
+case("netcdf.grid", "no_rate", netcdf_with(hourlyPrecipRate=None))
+case("netcdf.grid", "short_axis", netcdf_with(Latitude=np.zeros(1200, "f4")))
+case("netcdf.usual", "no_gauge", netcdf_with(hourlyPrecipRateGC=None))
+case("netcdf.usual", "other_time", lambda folder: renamed(netcdf(folder), "01.0000", "01.0100"))
+case("cells.centres", "netcdf_from_the_north", netcdf_with(Latitude=np.arange(89.95, -90, -0.1)))
+
+case("area.header", "absent", in_area(lambda lines: lines[1:]))
+case("area.box", "cut_in_half", in_area(lambda lines: lines[:24_000]))
+case("area.box", "another_area", lambda folder: renamed(area(folder), "15_SAmerS", "14_SAmerC"))
+case("area.edges", "last_row_lost", in_area(lambda lines: lines[:-1]))
+case("area.edges", "three_meridians_lost", in_area(lambda lines: lines[: -3 * 210]))
+case("area.codes", "of_flat_binary", in_area(first_value(b"-99")))
+case("area.rain", "constant", in_area(every_value(b"1.5")), also=["gsmap.area.rain"])
+case("area.rain", "month_of_rates", in_area(month_of_rates, time="2024-07"), also=["gsmap.area.rain"])
+case("area.dry", "zeros", in_area(every_value(b"0")))
+case("text.range", "in_an_area", in_area(first_value(b"-1.5")))
+case("text.numbers", "in_an_area", in_area(first_value(b"*****")))

@@ -15,9 +15,7 @@ from tests.products.gsmap.granules import (
     monthly,
     only_finding,
     opened,
-    renamed,
     replace_variable,
-    set_elements,
     small,
     text,
     write,
@@ -119,33 +117,40 @@ def hdf5_with(path, header, *datasets):
 
 
 def test_look_alikes_are_named_and_do_not_gate(tmp_path):
-    write(tmp_path, "GPMMRG_MAP_240701_D_L3S_MCD_05A.h5", b"")
-    hdf5_with(tmp_path / "day.h5", "AlgorithmID=3GSMAPD;\n", "Grid/dailyPrecipRate")
-    write(tmp_path, "GPMMRG_MAP_2407010000_H_L3S_MCN_05A.nc", b"")
-    hdf5_with(tmp_path / "portal.nc", "AlgorithmID=3GSMAPH;\n", "hourlyPrecipRate")
-    write(tmp_path, "gsmap_mvk.20240701.0000.v8.0000.0.dat.gz", b"\x1f\x8b")
-    write(tmp_path, "area.csv", b" Lat, Lon, RainRate, Gauge-calibratedRain\n35.05, 135.05, 0.0, 0.0\n")
-    hdf5_with(tmp_path / "imerg.HDF5", "AlgorithmID=3IMERGHH;\n", "Grid/precipitation")
-    hdf5_with(tmp_path / "model.h5", "", "weights")
-    renamed(small(tmp_path), "03A", "03F")
-    set_elements(small(tmp_path), "FileHeader", ProductVersion="03F").rename(tmp_path / "india.h5")
-    text(tmp_path)
-    report = jaxa_stac.validate(tmp_path)
-    assert_clean(report)
-    reasons = {each.path.rpartition("/")[2]: each.reason for each in report.unrecognised}
     expected = {
-        "GPMMRG_MAP_240701_D_L3S_MCD_05A.h5": "daily",
-        "day.h5": "daily",
-        "GPMMRG_MAP_2407010000_H_L3S_MCN_05A.nc": "NetCDF",
-        "portal.nc": "NetCDF",
-        "gsmap_mvk.20240701.0000.v8.0000.0.dat.gz": "flat binary",
+        "gsmap_nrt.20240901.0.25d.daily.00Z-23Z.dat.gz": "0.25°",
+        "gsmap_gnrt6.202407.0.1d.monthly.dat.gz": "climate",
+        "gsmap_now_flag.20211206.0000.nc": "flags of GSMaP NOW",
+        "GSMaP_MVK.hourly.rain.v8.ctl": "GrADS",
+        "GPMMRG_MAP_2112_M_L3S_MCM_04G_PRC.tif": "GeoTIFF",
+        "gsmap_latest.dat.gz": "flat binary",
         "area.csv": "area CSV",
         "imerg.HDF5": "another GPM product (3IMERGHH)",
         "model.h5": "not GSMaP",
         "GPMMRG_MAP_2407010000_H_L3S_MCH_03F.h5": "ISRO",
         "india.h5": "ISRO",
     }
+    for name in expected:
+        write(tmp_path, name, b"\x1f\x8b")
+    write(tmp_path, "area.csv", b" Lat, Lon, RainRate, Gauge-calibratedRain\n35.05, 135.05, 0.0, 0.0\n")
+    hdf5_with(tmp_path / "imerg.HDF5", "AlgorithmID=3IMERGHH;\n", "Grid/precipitation")
+    hdf5_with(tmp_path / "model.h5", "", "weights")
+    for name in "GPMMRG_MAP_2407010000_H_L3S_MCH_03F.h5", "india.h5":
+        hdf5_with(tmp_path / name, "ProductVersion=03F;\n", "Grid/hourlyPrecipRate", "Grid/Latitude", "Grid/Longitude")
+    text(tmp_path)
+    report = jaxa_stac.validate(tmp_path)
+    assert_clean(report)
+    reasons = {each.path.rpartition("/")[2]: each.reason for each in report.unrecognised}
     assert {name: words for name, words in expected.items() if words in reasons[name]} == expected
+
+
+@pytest.mark.parametrize("name", ["GPMMRG_MAP_2407010000_H_L3S_MCH_03F.h5", "renamed.h5"])
+def test_jaxas_own_version_03f_is_checked(name, tmp_path):
+    path = hourly(tmp_path, version="03F").rename(tmp_path / name)
+    assert found(path, quick=True) == [("gsmap-hourly", "20240701T00_STD_v03F", "passed")]
+    with opened(path) as file:
+        del file["Grid/hourlyPrecipRate"]
+    assert only_finding(path, quick=True).rule == "gsmap.variables.present"
 
 
 @pytest.mark.parametrize(("header", "cause"), [("AlgorithmID=2AKu;\n", "another GPM product"), ("", "neither")])

@@ -120,6 +120,6 @@ def test_sensor_bits_are_those_of_the_document():
     values = {2: "TRMM/TMI", 1024: "DMSP-F11/SSM/I", 2048: "DMSP-F13/SSM/I", 262144: "DMSP-F20/SSM/I"}
     values |= {524288: "NOAA-15/AMSU-A/B", 8388608: "NOAA-19/AMSU-A/B", 268435456: "MetOp-C/AMSU-A/MHS"}
     assert {value: SENSORS[value.bit_length() - 1] for value in values} == values
-    fields = load_schema(extension_url("gsmap"))["definitions"]["fields"]["properties"]
+    fields = load_schema(extension_url("gsmap", "v1.1.0"))["definitions"]["fields"]["properties"]
     assert fields["gsmap:satellites"]["items"]["enum"] == list(SENSORS)
     assert len(SENSORS) == 29

@@ -50,7 +50,7 @@ HOURLY_CELLS = {
     "snowProbability": ([0, 100, -9999], [-1, 101]),
     "reliabilityFlag": ([1, 10, -99], [0, 11, -128]),
     "surfaceType": ([0, 1, 2, -4, -8], [3, -1, -5, -9999]),
-    "orographicRainFlag": ([0, 4, 0x40, 1024, 0x411], [8, 0x80, 0x800, -1, -9999]),
+    "orographicRainFlag": ([0, 4, 0x40, 1024, 0x211], [8, 0x80, 0x800, -1, -9999]),
 }
 MONTHLY_CELLS = {
     "monthlyPrecipRate": ([0, 2.5, -4, -8, -9999.9], [np.nan, -1]),
@@ -118,6 +118,7 @@ def test_defensible_readings_pass(tmp_path):
         grid["surfaceType"].attrs["_FillValue"] = np.int16(-9999)
     set_cells(path, surfaceType=-9999, Longitude=139.75003)
     replace_variable(path, "gaugeQualityInfo", lambda cells: cells.astype(">i2"))
+    set_elements(path, "GSMaPInfo", InputAncillaryFileNumber="0")
     replace_variable(path, "hourlyPrecipRateGC", **UNWRITTEN, fillvalue=-9999.9)
     assert_clean(jaxa_stac.validate(path))
 

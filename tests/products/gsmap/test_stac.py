@@ -80,10 +80,11 @@ def test_the_cube_has_the_stored_order_units_and_missing_codes(hour, tmp_path):
 
 
 def test_the_schema_is_strict(hour):
+    assert not list(schema_faults(hour[1].to_dict(transform_hrefs=False), extension_url("gsmap", "v1.1.0")))
     for change in {"gsmap:other": 1}, {"gsmap:quality": "Best"}, {"gsmap:max_precipitation": -4}:
         document = hour[1].to_dict(transform_hrefs=False)
         document["properties"] = document["properties"] | change
-        assert list(schema_faults(document, extension_url("gsmap")))
+        assert list(schema_faults(document, extension_url("gsmap", "v1.1.0")))
 
 
 @pytest.mark.parametrize(("stated", "days"), [("29", 29), ("0", 0), ("NoGauge=1,2", 27), ("26 NoGauge=1,2,29", 26)])
@@ -96,6 +97,7 @@ def test_a_month_has_its_span_and_its_days_with_gauges(stated, days, tmp_path):
 
 def test_a_granule_without_a_valid_cell_has_no_precipitation(tmp_path):
     path = replace_variable(small(tmp_path), "hourlyPrecipRate", lambda cells: np.full_like(cells, -9999.9))
+    set_elements(path, "FileHeader", EmptyGranule="EMPTY")
     properties = jaxa_stac.create_item(set_elements(path, "GSMaPInfo", CoverageRatio="0")).properties
     assert properties["gsmap:coverage"] == 0
     assert not {"gsmap:precipitation", "gsmap:max_precipitation"} & properties.keys()

@@ -1,6 +1,6 @@
 """Facts to findings."""
 
 from jaxa_stac.conformance.rules import RuleSet
-from jaxa_stac.products.gsmap.rules import cells, files, metadata, text, variables
+from jaxa_stac.products.gsmap.rules import area, cells, coverage, files, globe, metadata, netcdf, text, variables
 
-RULES = RuleSet(files.rules, metadata.rules, variables.rules, cells.rules, text.rules)
+RULES = RuleSet(*(each.rules for each in (files, metadata, variables, netcdf, cells, globe, coverage, text, area)))

@@ -10,7 +10,7 @@ from jaxa_stac.products.gsmap.spec.metadata import BLOCKS, GAUGE_DAYS, block_cla
 from jaxa_stac.products.gsmap.spec.periods import Kind
 
 rules: RuleSet[Granule] = RuleSet()
-TABLES = tuple(block_clause(kind, block) for kind in Kind for block in BLOCKS)
+TABLES = tuple(dict.fromkeys(block_clause(kind, block) for kind in Kind for block in BLOCKS))
 EACH = tuple(BLOCKS)
 
 
@@ -75,14 +75,6 @@ def gauge_days_are_in_the_month(granule: Granule) -> Iterator[Mismatch]:
             yield at(granule, "GSMaPInfo", key, f"days of a month of {granule.days}", match[0])
 
 
-@rules.rule("gsmap.metadata.quality", WARNING, DOCUMENT.table("1.2-3"), needs=(HDF5, "JAXAInfo", "GSMaPInfo"))
-def a_good_hour_had_infrared(granule: Granule) -> Iterator[Mismatch]:
-    """An hour without infrared input is not graded Good."""
-    has_none = int(granule.values.get("InputIRFileNumber", 1)) == 0
-    if granule.kind is Kind.HOURLY and has_none and granule.values.get("TotalQualityCode") == "Good":
-        yield at(granule, "JAXAInfo", "TotalQualityCode", "Fair or Poor, as InputIRFileNumber is 0", "Good")
-
-
 def at(granule: Granule, block: str, where: str | None, expected: str, found: str) -> Mismatch:
     location = f"{block}, {where}" if where else block
-    return Mismatch(granule.hdf5_name, location, expected, found, clause=block_clause(granule.kind, block))
+    return Mismatch(granule.name, location, expected, found, clause=block_clause(granule.kind, block))

@@ -1,12 +1,15 @@
 """The granules of a delivery, taken together."""
 
+import posixpath
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
 from jaxa_stac.conformance.rules import WARNING, Mismatch, RuleSet
+from jaxa_stac.delivery.names import original_name
 from jaxa_stac.products.family import Delivered
-from jaxa_stac.products.gsmap.names import Identity
+from jaxa_stac.products.gsmap.names import Identity, promised_form
+from jaxa_stac.products.gsmap.spec import flat
 from jaxa_stac.products.gsmap.spec.periods import Kind, Period, clauses
 
 rules: RuleSet[Delivered] = RuleSet()
@@ -15,28 +18,38 @@ Gap = tuple[int, int]
 """The first and the last missing period, by index."""
 
 
-@rules.rule("gsmap.series.gaps", WARNING, *clauses("section {}.1.2"))
+@rules.rule("gsmap.series.gaps", WARNING, *clauses("section {}.1.2"), real=True)
 def no_period_is_missing(delivery: Delivered) -> Iterator[Mismatch]:
-    """No hour is missing between a delivery's first and last, and no month.
+    """No hour is missing between a delivery's first and last, and no day or month.
 
-    Nor is one missing from a processing mode or product version while another has it. A granule with errors is
-    not missing.
+    Nor is one missing from a series while another has it. Each stream, version, area, definition of a day and content
+    of flat binary is a series, and a series of rates reaches as far as its flags do. A granule with errors is not
+    missing.
     """
-    for kind in Kind:
-        paths: dict[int, str] = {}
-        series: dict[str, set[int]] = defaultdict(set)
-        for product in delivery.products:
-            if product.kind == kind and (identity := Identity.from_id(kind, product.id)) and identity.period:
-                paths.setdefault(identity.period.index, product.path)
-                if identity.mode and identity.version:
-                    series[f"{identity.mode} version {identity.version.number:02}"].add(identity.period.index)
-        ordered = sorted(paths)
+    paths: dict[tuple[Kind, int], dict[int, str]] = defaultdict(dict)
+    series: dict[tuple[Kind, int], dict[tuple[str, str], set[int]]] = defaultdict(lambda: defaultdict(set))
+    for product in delivery.products:
+        identity = Identity.from_id(Kind(product.kind), product.id)
+        if identity and (period := identity.period):
+            paths[period.kind, period.shift].setdefault(period.index, product.path)
+            if identity.mode:
+                role = promised_form(original_name(posixpath.basename(product.path)))
+                version = f"version {identity.version.major}" if identity.version else None
+                stream = " ".join(filter(None, (identity.mode, version, identity.area)))
+                series[period.kind, period.shift][stream, role if role in flat.CONTENTS else flat.RATE].add(
+                    period.index
+                )
+    for (kind, shift), known in sorted(paths.items()):
+        ordered, own_series = sorted(known), series[kind, shift]
         gaps = [(before + 1, after - 1) for before, after in pairwise(ordered) if after > before + 1]
-        yield from _report(kind, gaps, "the delivery", paths)
-        for name, own in sorted(series.items()):
-            first, last = min(own), max(own)
-            elsewhere = [index for index in ordered if first < index < last and index not in own]
-            yield from _report(kind, _runs(elsewhere), f"{name}, though another mode or version has them", paths)
+        yield from _report(Period(kind, 0, shift), gaps, "the delivery", known)
+        for (stream, role), own in sorted(own_series.items()):
+            flags = flat.FLAGS.values() if role == flat.RATE else ()
+            reach = own.union(*(own_series.get((stream, each), ()) for each in flags))
+            first, last = min(reach), max(reach)
+            elsewhere = [index for index in ordered if first <= index <= last and index not in own]
+            name = stream if role == flat.RATE else f"the {flat.CONTENTS[role]} of {stream}"
+            yield from _report(Period(kind, 0, shift), _runs(elsewhere), f"{name}, though other files have them", known)
 
 
 def _runs(indices: list[int]) -> list[Gap]:
@@ -47,14 +60,17 @@ def _runs(indices: list[int]) -> list[Gap]:
     return runs
 
 
-def _report(kind: Kind, gaps: list[Gap], where: str, paths: dict[int, str]) -> Iterator[Mismatch]:
+def _report(like: Period, gaps: list[Gap], where: str, paths: dict[int, str]) -> Iterator[Mismatch]:
     """The finding is filed under the last granule before the first gap."""
     if not gaps:
         return
-    count = sum(last - first + 1 for first, last in gaps)
-    listed = [" to ".join(str(Period(kind, index)) for index in dict.fromkeys(gap)) for gap in gaps[:_GAPS_LISTED]]
+    count, kind = sum(last - first + 1 for first, last in gaps), like.kind
+    listed = [
+        " to ".join(str(Period(kind, index, like.shift)) for index in dict.fromkeys(gap)) for gap in gaps[:_GAPS_LISTED]
+    ]
     if len(gaps) > _GAPS_LISTED:
         listed.append(f"and {len(gaps) - _GAPS_LISTED:,} more gaps")
-    message = f"{kind.interval.title()}s missing from {where}: {', '.join(listed)}."
-    before = paths[max(index for index in paths if index < gaps[0][0])]
+    periods = f"Days ({like.day})" if like.day else f"{kind.interval.title()}s"
+    message = f"{periods} missing from {where}: {', '.join(listed)}."
+    before = paths[max((index for index in paths if index < gaps[0][0]), default=gaps[0][0])]
     yield Mismatch(before, message=message, count=count, clause=kind.clause("section {}.1.2"))

@@ -10,7 +10,7 @@ from jaxa_stac.formats.values import parse_number
 from jaxa_stac.products.gsmap.facts import Granule
 from jaxa_stac.products.gsmap.names import HDF5
 from jaxa_stac.products.gsmap.spec.documents import HISTORY
-from jaxa_stac.products.gsmap.spec.grid import Order
+from jaxa_stac.products.gsmap.spec.grid import GLOBAL_ORDERS, Order
 from jaxa_stac.products.gsmap.spec.periods import clauses
 from jaxa_stac.products.gsmap.spec.variables import GROUP, TABLES, UNIT_SPELLINGS, Variable
 from jaxa_stac.products.gsmap.structure import Dataset
@@ -28,7 +28,7 @@ def variables_are_there(granule: Granule) -> Iterator[Mismatch]:
     if missing:
         location = ", ".join(missing) if hdf5.has_grid else GROUP
         expected, clause = f"present in version {granule.edition:02}", TABLES[granule.kind]
-        yield Mismatch(granule.hdf5_name, location, expected, "absent", count=len(missing), clause=clause)
+        yield Mismatch(granule.name, location, expected, "absent", count=len(missing), clause=clause)
 
 
 @rules.rule("gsmap.variables.type", ERROR, *TABLES.values(), needs=GRID)
@@ -44,10 +44,10 @@ def variables_have_their_type(granule: Granule) -> Iterator[Mismatch]:
 def variables_cover_the_grid(granule: Granule) -> Iterator[Mismatch]:
     """Each variable is 3,600 longitudes by 1,800 latitudes, or each is the transpose of that."""
     order = granule.hdf5.order
-    expected = [order.value] if order else [each.value for each in Order]
+    expected = [order.value] if order else [each.value for each in GLOBAL_ORDERS]
     if wrong := [dataset.array for _, dataset in _present(granule) if dataset.array.shape not in expected]:
         yield Mismatch(
-            granule.hdf5_name,
+            granule.name,
             ", ".join(array.path for array in wrong),
             " or ".join(map(str, expected)),
             ", ".join(dict.fromkeys(str(array.shape) for array in wrong)),
@@ -60,9 +60,9 @@ def variables_cover_the_grid(granule: Granule) -> Iterator[Mismatch]:
 def order_is_the_usual_one(granule: Granule) -> Iterator[Mismatch]:
     """A file stored latitude first is noted, since code written for JAXA's files expects longitude first."""
     if granule.hdf5.order is Order.LATITUDE_FIRST:
-        expected, found = (f"{each.value}: {', '.join(each.dimensions)}" for each in Order)
+        expected, found = (f"{each.value}: {', '.join(each.dimensions)}" for each in GLOBAL_ORDERS)
         message = "The variables are stored latitude first. That conforms, but JAXA's files have longitude first."
-        yield Mismatch(granule.hdf5_name, GROUP, expected, found, message, clause=granule.kind.clause(DIMENSIONS))
+        yield Mismatch(granule.name, GROUP, expected, found, message, clause=granule.kind.clause(DIMENSIONS))
 
 
 @rules.rule("gsmap.variables.dimensions", WARNING, *clauses(DIMENSIONS), needs=GRID)
@@ -77,7 +77,7 @@ def dimension_names_fit_the_shape(granule: Granule) -> Iterator[Mismatch]:
         }
         if wrong := [path for path, names in stated.items() if names.replace(" ", "") != expected]:
             location, clause = f"DimensionNames of {', '.join(wrong)}", granule.kind.clause(DIMENSIONS)
-            yield Mismatch(granule.hdf5_name, location, expected, stated[wrong[0]], count=len(wrong), clause=clause)
+            yield Mismatch(granule.name, location, expected, stated[wrong[0]], count=len(wrong), clause=clause)
 
 
 @rules.rule("gsmap.variables.fill", ERROR, *TABLES.values(), needs=GRID)
@@ -118,4 +118,4 @@ def _equals(value: Attribute | None, fill: float) -> bool:
 
 
 def _at(granule: Granule, location: str, expected: object, found: object) -> Mismatch:
-    return Mismatch(granule.hdf5_name, location, expected, found, clause=TABLES[granule.kind])
+    return Mismatch(granule.name, location, expected, found, clause=TABLES[granule.kind])

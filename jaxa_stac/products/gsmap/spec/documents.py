@@ -1,4 +1,4 @@
-"""The document, and the product versions that it describes."""
+"""The documents, and the versions and streams that they describe."""
 
 import re
 from dataclasses import dataclass
@@ -41,6 +41,34 @@ DOCUMENT = Document(
     },
 )
 HISTORY = DOCUMENT.clause("revision history")
+EORC = Document(
+    "Data Format Description for GSMaP_MVK and GSMaP_Gauge, version 8",
+    "JAXA EORC, October 2024",
+    contents={
+        "section 2.1": "Versions",
+        "section 3.3": "Flat binary: names",
+        "section 3.4": "Flat binary: the grid",
+        "section 3.5": "Hourly flat binary: the rate",
+        "section 3.6": "Hourly flat binary: satellite flags",
+        "section 3.7": "Hourly flat binary: observation time flags",
+        "section 3.8": "Hourly flat binary: reliability flags",
+        "section 4": "Hourly flat binary: the gauge-calibrated rate",
+        "section 5": "Hourly area CSV, and the areas",
+        "section 6": "Daily flat binary",
+        "section 7": "Daily flat binary, gauge-calibrated",
+        "section 8": "Daily area CSV",
+        "section 9": "Monthly flat binary",
+        "section 10": "Monthly flat binary, gauge-calibrated",
+        "section 11": "Monthly area CSV",
+        "section 12": "NetCDF",
+        "section 14": "Daily HDF5",
+    },
+    unchecked={
+        "section 9": "Whether the means are those of the month's hours.",
+        "section 12": "The values of the flags, whose missing codes are not given.",
+        "section 14": "Any variable but the rates and the coordinates, since none is named.",
+    },
+)
 
 VERSIONS = (3, 4, 5)
 """The product versions of editions 1.0, 2.0 and 3.0."""
@@ -48,12 +76,21 @@ POLE_TO_POLE = 5
 """The first version with rates beyond 60°."""
 MODES = {"S": "STD", "R": "NRT"}
 """By the last letter of a name's `L3S` or `L3R`."""
+STREAMS = {"STD": "standard", "NRT": "near-real-time", "RNL": "reanalysis", "NOW": "NOW"}
+"""Every processing mode. The last two come only under names that begin with `gsmap_`."""
 
 
 @dataclass(frozen=True)
 class Version:
     number: int
+    """That of the product version. Algorithms 6, 7 and 8 are product versions 03, 04 and 05."""
     revision: str = ""
+    algorithm: str = ""
+    """Such as `8.0000.0`, where a name gives that in place of a product version."""
+
+    @classmethod
+    def of_algorithm(cls, text: str | None) -> "Version | None":
+        return cls(int(text.partition(".")[0]) - 3, algorithm=text) if text else None
 
     @classmethod
     def parse(cls, text: str) -> "Version | None":
@@ -61,7 +98,13 @@ class Version:
         return cls(int(match[1]), match[2]) if match else None
 
     def __str__(self) -> str:
-        return f"{self.number:02}{self.revision}"
+        return self.algorithm or f"{self.number:02}{self.revision}"
+
+    @property
+    def major(self) -> str:
+        """Without the parts that change within one series."""
+        return self.algorithm.partition(".")[0] or f"{self.number:02}"
 
 
 ISRO_VARIANT = Version(3, "F")
+"""JAXA has a version of this name too. ISRO's files have coordinates, which JAXA's of version 03 lack."""

@@ -106,11 +106,15 @@ def elements_of(kind: Kind, mode: str | None) -> dict[str, tuple[Element, ...]]:
 
 
 def _file_header(kind: Kind) -> tuple[Element, ...]:
+    def of_the_kind(key: str, sample: str, form: Form) -> Element:
+        """No document gives a day's value."""
+        return Element(key, sample, usual=form) if kind is Kind.DAILY else Element(key, sample, form)
+
     return (
         Element("DOI", size=256),
         Element("DOIauthority", "https://doi.org/", size=256, since=4),
         Element("DOIshortName", size=256, since=4),
-        Element("AlgorithmID", kind.algorithm, Form(kind.algorithm, lambda text: kind_of_algorithm(text) is kind)),
+        of_the_kind("AlgorithmID", kind.algorithm, Form(kind.algorithm, lambda text: kind_of_algorithm(text) is kind)),
         Element("AlgorithmVersion", "synthetic", usual=_STATED),
         Element("FileName", usual=_STATED),
         Element("SatelliteName", "MULTI", usual=_one_of("MULTI"), size=10),
@@ -122,7 +126,7 @@ def _file_header(kind: Kind) -> tuple[Element, ...]:
         Element("NumberOfSwaths", "0", _COUNT.or_blank(), _one_of("0", "")),
         Element("NumberOfGrids", "1", _COUNT.or_blank(), _one_of("1", "")),
         Element("GranuleStart", form=_GRANULE_STARTS),
-        Element("TimeInterval", kind.interval, _one_of(kind.interval)),
+        of_the_kind("TimeInterval", kind.interval, _one_of(kind.interval)),
         Element("ProcessingSystem", "JAXA", usual=_one_of("JAXA", "PPS")),
         Element("ProductVersion", form=_VERSION),
         Element("EmptyGranule", "NOT_EMPTY", _one_of("NOT_EMPTY", "EMPTY")),
@@ -144,7 +148,7 @@ _FILE_INFO = (
 
 
 def _jaxa_info(kind: Kind, mode: str | None) -> tuple[Element, ...]:
-    grades = ("Good", "Fair", "Poor") if kind is Kind.HOURLY and mode != "NRT" else ("Good", "Fair")
+    grades = ("Good", "Fair", "Poor") if kind is not Kind.MONTHLY and mode != "NRT" else ("Good", "Fair")
     latitude, longitude = (_between(-most, most, missing=(-9999, -9999.9)).or_blank() for most in (90, 180))
     pixels = _pattern("a whole number or -9999", "[0-9]+|-9999").or_blank()
     return (

@@ -5,16 +5,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from jaxa_stac.conformance.documents import Clause
-from jaxa_stac.products.gsmap.spec.documents import DOCUMENT
+from jaxa_stac.products.gsmap.spec.documents import DOCUMENT, EORC
 from jaxa_stac.products.gsmap.spec.periods import Kind
 
 GROUP = "/Grid"
 FLOAT_FILL, INTEGER_FILL = -9999.9, -9999
+MEAN_FILL = -999.9
+"""That of daily and monthly flat binary, and of area CSV."""
 SEA_ICE, COLD = -4, -8
 RATE_CODES = {SEA_ICE: "sea ice", COLD: "low temperature"}
+ALL_CODES = (*RATE_CODES, -99, -999, MEAN_FILL, INTEGER_FILL, FLOAT_FILL)
+"""The missing codes of every form."""
 HEAVIEST_PLAUSIBLE = 1000
+HEAVIEST_MEAN = {Kind.HOURLY: 5, Kind.DAILY: 1, Kind.MONTHLY: 1}
+"""Over the globe, in mm/hr. It is really about 0.11, which as a total is 2.6 a day and 80 a month."""
+MOST_OROGRAPHIC = 1024
 UNIT_SPELLINGS = {"percent": "%"}
-TABLES = {Kind.HOURLY: DOCUMENT.table("4.1-1"), Kind.MONTHLY: DOCUMENT.table("4.2-1")}
+TABLES = {Kind.HOURLY: DOCUMENT.table("4.1-1"), Kind.DAILY: EORC.section("14"), Kind.MONTHLY: DOCUMENT.table("4.2-1")}
 
 
 @dataclass(frozen=True)
@@ -33,10 +40,20 @@ class Variable:
     bits: int | None = None
     """The only bits that may be set."""
     since: int = 3
+    is_rate: bool = False
+    heaviest: float = HEAVIEST_PLAUSIBLE
+    """Of a rate: any more is worth a warning."""
+    doubtful_codes: tuple[float, ...] = ()
+    """Other forms' missing codes, where this form's own are not known for sure."""
+    stored_at: str | None = None
+    """Where it is, if not under /Grid."""
+
+    def undocumented(self) -> "Variable":
+        return replace(self, doubtful_codes=tuple(code for code in ALL_CODES if code not in self.missing))
 
     @property
     def path(self) -> str:
-        return f"{GROUP}/{self.name}"
+        return self.stored_at or f"{GROUP}/{self.name}"
 
     @property
     def missing(self) -> tuple[float, ...]:
@@ -54,8 +71,10 @@ class Variable:
         return f"{values}, or {codes}" if codes else values
 
 
-def _rate(name: str, description: str) -> Variable:
-    return Variable(name, description, "float32", FLOAT_FILL, "mm/hr", missing_codes=RATE_CODES)
+def _rates(kind: Kind) -> tuple[Variable, Variable]:
+    name, about = f"{kind.name.lower()}PrecipRate", f"Mean precipitation rate of the {kind.interval.lower()}"
+    rate = Variable(name, about, "float32", FLOAT_FILL, "mm/hr", missing_codes=RATE_CODES, is_rate=True)
+    return rate, replace(rate, name=f"{name}GC", description=f"{about}, corrected by rain gauges")
 
 
 def _percentage(name: str, description: str, since: int) -> Variable:
@@ -68,16 +87,25 @@ COORDINATES = (LATITUDE.name, LONGITUDE.name)
 SATELLITE_FLAG = Variable("satelliteInfoFlag", "One bit for each sensor used", "int64", INTEGER_FILL)
 GAUGES = Variable("gaugeQualityInfo", "Mean number of gauges a day", "int16", INTEGER_FILL, "counts/day")
 OBSERVED_DAYS = Variable("observationNumber", "Days on which the cell was observed", "int32", INTEGER_FILL)
-RATES = {
-    Kind.HOURLY: (
-        _rate("hourlyPrecipRate", "Mean precipitation rate of the hour"),
-        _rate("hourlyPrecipRateGC", "Mean precipitation rate of the hour, corrected by rain gauges"),
-    ),
-    Kind.MONTHLY: (
-        _rate("monthlyPrecipRate", "Mean precipitation rate of the month"),
-        _rate("monthlyPrecipRateGC", "Mean precipitation rate of the month, corrected by rain gauges"),
-    ),
-}
+SAMPLE_COUNT = Variable("sampleCount", "Hours in which the cell was observed", "float32", MEAN_FILL, maximum=31 * 24)
+"""The second grid of a month in flat binary."""
+TIME_FLAG = Variable(
+    "observationTimeFlag",
+    "Hours from the granule's start to the last or next microwave observation",
+    "float32",
+    FLOAT_FILL,
+    minimum=-math.inf,
+)
+RELIABILITY_FLAG = Variable("reliabilityFlag", "Reliability, from 1 (lowest) to 10", "int8", -99, None, 1, 10, since=5)
+OROGRAPHIC_FLAG = Variable(
+    "orographicRainFlag",
+    "Counts of orographic rain in stable (bits 0-2), neutral (4-6) and unstable air (8-10)",
+    "int32",
+    None,
+    bits=0x777,
+    since=5,
+)
+RATES = {kind: _rates(kind) for kind in Kind}
 """The uncorrected rate, then the gauge-corrected one."""
 
 VARIABLES = {
@@ -86,17 +114,11 @@ VARIABLES = {
         LONGITUDE,
         RATES[Kind.HOURLY][0],
         SATELLITE_FLAG,
-        Variable(
-            "observationTimeFlag",
-            "Hours from the granule's start to the last or next microwave observation",
-            "float32",
-            FLOAT_FILL,
-            minimum=-math.inf,
-        ),
+        TIME_FLAG,
         RATES[Kind.HOURLY][1],
         GAUGES,
         _percentage("snowProbability", "Probability that the precipitation is snow", since=4),
-        Variable("reliabilityFlag", "Reliability, from 1 (lowest) to 10", "int8", -99, None, 1, 10, since=5),
+        RELIABILITY_FLAG,
         Variable(
             "surfaceType",
             "Surface: 0 sea, 1 coast, 2 land, -4 sea ice, -8 low temperature",
@@ -106,15 +128,9 @@ VARIABLES = {
             classes=RATE_CODES,
             since=5,
         ),
-        Variable(
-            "orographicRainFlag",
-            "Counts of orographic rain in stable (bits 0-2), neutral (4-6) and unstable air (8-10)",
-            "int32",
-            None,
-            bits=0x777,
-            since=5,
-        ),
+        OROGRAPHIC_FLAG,
     ),
+    Kind.DAILY: (LATITUDE, LONGITUDE, *RATES[Kind.DAILY]),
     Kind.MONTHLY: (
         LATITUDE,
         LONGITUDE,

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from jaxa_stac.products.gsmap.cells import is_rain
 from jaxa_stac.products.gsmap.names import Identity
 from jaxa_stac.products.gsmap.spec import grid, metadata, text
-from jaxa_stac.products.gsmap.spec.documents import VERSIONS
+from jaxa_stac.products.gsmap.spec.documents import MODES, VERSIONS
 from jaxa_stac.products.gsmap.spec.grid import Order
 from jaxa_stac.products.gsmap.spec.periods import Kind, timestamp
-from jaxa_stac.products.gsmap.spec.variables import GROUP, RATES, VARIABLES, Variable
+from jaxa_stac.products.gsmap.spec.variables import GROUP, LATITUDE, LONGITUDE, RATES, VARIABLES, Variable
 from jaxa_stac.products.gsmap.synth.weather import Cells, make_cells
 
 _CHUNK_ROWS = 32
@@ -45,17 +45,37 @@ class Draft:
                     self._write_variable(group, variable)
         return path
 
+    def write_netcdf(self, path: Path) -> Path:
+        """The rates and coordinates. Latitude first, it has an axis of time and one-dimensional coordinates."""
+        import h5py
+
+        assert self.identity.period
+        has_axes = self.order is Order.LATITUDE_FIRST
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with h5py.File(path, "w") as file:
+            for variable in (*(() if has_axes else (LATITUDE, LONGITUDE)), *RATES[self.identity.kind]):
+                self._write_variable(file, variable, leading=(1,) * has_axes)
+            axes = {"Time": np.zeros(1), LATITUDE.name: grid.LATITUDES, LONGITUDE.name: grid.LONGITUDES}
+            for index, (name, values) in enumerate(axes.items() if has_axes else ()):
+                axis = file.create_dataset(name, data=values.astype(np.float32), track_times=False)
+                axis.make_scale(name)
+                for rate in RATES[self.identity.kind]:
+                    file[rate.name].dims[index].attach_scale(axis)
+            if has_axes:
+                _set_text(file["Time"], "units", f"hours since {self.identity.period.start:%Y-%m-%d %H:%M:%S}")
+        return path
+
     def write_text(self, folder: Path, window: tuple[slice, slice] = np.s_[:, :]) -> Path:
         """From south to north, and within that from west to east."""
         path = self._path(folder, "txt")
         rates = [self.cells[rate.name][window] for rate in RATES[Kind.HOURLY]]
-        latitudes = _printed(grid.LATITUDES[window[0]], "{:6.2f}, ")
-        longitudes = _printed(grid.LONGITUDES[window[1]], "{:7.2f}, ")
+        latitudes = printed_as(grid.LATITUDES[window[0]], "{:6.2f}, ")
+        longitudes = printed_as(grid.LONGITUDES[window[1]], "{:7.2f}, ")
         with path.open("wb") as stream:
             stream.write(f"{text.HEADER}\n".encode())
             for top in range(0, len(latitudes), _TEXT_ROWS):
                 rows = slice(top, top + _TEXT_ROWS)
-                printed = _printed(rates[0][rows], "{:8.2f}, "), _printed(rates[1][rows], "{:8.2f}\n")
+                printed = printed_as(rates[0][rows], "{:8.2f}, "), printed_as(rates[1][rows], "{:8.2f}\n")
                 fields = np.broadcast_arrays(latitudes[rows, np.newaxis], longitudes, *printed)
                 stream.write(np.rec.fromarrays(list(fields)).tobytes())
         return path
@@ -64,15 +84,15 @@ class Draft:
         folder.mkdir(parents=True, exist_ok=True)
         return folder / f"{self.identity.stem()}.{suffix}"
 
-    def _write_variable(self, group: Any, variable: Variable) -> None:
-        cells = self.order.turn(self.cells[variable.name])
+    def _write_variable(self, group: Any, variable: Variable, leading: tuple[int, ...] = ()) -> None:
+        cells = self.order.turn(self.cells.get(variable.name, grid.centres(variable.name)))
         height, width = cells.shape
         dataset = group.create_dataset(
             variable.name,
-            cells.shape,
+            (*leading, height, width),
             cells.dtype,
-            chunks=(_CHUNK_ROWS, width),
-            maxshape=(None, width),
+            chunks=(*leading, _CHUNK_ROWS, width),
+            maxshape=(*leading, None, width),
             compression=_DEFLATE_LEVEL,
             track_times=False,
         )
@@ -86,7 +106,7 @@ class Draft:
                 chunk = np.ascontiguousarray(rows).tobytes().ljust(_CHUNK_ROWS * width * cells.itemsize, b"\0")
             if chunk != previous:
                 previous, deflated = chunk, zlib.compress(chunk, _DEFLATE_LEVEL)
-            dataset.id.write_direct_chunk((top, 0), deflated)
+            dataset.id.write_direct_chunk((*[0] * len(leading), top, 0), deflated)
         _set_text(dataset, "DimensionNames", ",".join(self.order.dimensions))
         for key in ("Units", "units") if variable.units else ():
             _set_text(dataset, key, str(variable.units))
@@ -98,11 +118,10 @@ class Draft:
 def draft_granule(identity: Identity, order: Order, seed: int) -> Draft:
     kind, period = identity.kind, identity.period
     assert period
-    assert identity.version
-    version = min(identity.version.number, VERSIONS[-1])
-    cells = make_cells(kind, [each for each in VARIABLES[kind] if each.since <= version], version, order, seed)
+    version = min(identity.version.number, VERSIONS[-1]) if identity.version else VERSIONS[-1]
+    cells = make_cells(identity, [each for each in VARIABLES[kind] if each.since <= version], version, order, seed)
     decided = {
-        "FileName": f"{identity.stem()}.h5",
+        "FileName": f"{identity.stem()}.h5" if identity.mode in MODES.values() else "",
         metadata.START: timestamp(period.start),
         metadata.STOP: timestamp(period.stop),
         "ProductVersion": str(identity.version),
@@ -132,7 +151,7 @@ def _set_text(owner: Any, name: str, value: str) -> None:
     h5a.create(owner.id, name.encode(), string, h5s.create(h5s.SCALAR)).write(np.array(encoded), string)
 
 
-def _printed(values: NDArray[Any], form: str) -> NDArray[np.bytes_]:
+def printed_as(values: NDArray[Any], form: str) -> NDArray[np.bytes_]:
     """Few values are distinct, so each is formatted once."""
     distinct = np.unique(values)
     return np.array([form.format(value) for value in distinct.tolist()], np.bytes_)[np.searchsorted(distinct, values)]

@@ -1,0 +1,121 @@
+"""Where on the globe a variable has what: the little that is kept of a whole grid."""
+
+import zlib
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import xxhash
+from numpy.typing import NDArray
+
+from jaxa_stac.formats.repairs import TURNS
+from jaxa_stac.products.gsmap.spec import grid
+from jaxa_stac.products.gsmap.spec.grid import Order
+
+Mask = NDArray[np.bool_]
+Sample = NDArray[Any]
+"""One cell in every 2.5° square from 60° S to 60° N, as latitude × longitude from the south-west."""
+
+_STEP = 25
+"""It is odd, so that the sampled cells of a flipped, mirrored or rolled map are the same cells."""
+_SAMPLE_SHAPE = (grid.BAND_ROWS // _STEP, grid.NLON // _STEP)
+_BLANK_PARALLELS, _BLANK_MERIDIANS = 30, 100
+_TURNS: dict[str, Callable[[Sample], Sample]] = {
+    **{words: turn for words, turn in TURNS.items() if turn is not np.transpose},
+    "shifted by 180° of longitude": grid.roll,
+    "flipped top to bottom and shifted by 180° of longitude": lambda cells: grid.roll(cells)[::-1],
+}
+_ALIKE = 0.45
+"""A correlation of where it rains. Real hours in a row have about 0.7, and under 0.1 if one of them is turned."""
+_FEWEST_WET = 50
+
+
+class Pattern:
+    """Fed with every block of a variable, in the stored order."""
+
+    def __init__(self, order: Order) -> None:
+        self._order = order
+        self._hash = xxhash.xxh3_128()
+        self._samples: list[NDArray[Any]] = []
+        # Each has two layers: which lines hold anything but 0, and which hold more than 0.
+        self._rows: list[Mask] = []
+        self._columns: list[Mask] = []
+
+    def add(self, block: NDArray[Any], top: int) -> None:
+        self._hash.update(block.data)
+        self._samples.append(block[(_STEP // 2 - top) % _STEP :: _STEP, _STEP // 2 :: _STEP].copy())
+        band = self._order.within_60(block, top)
+        masks = band != 0, band > 0
+        self._rows.append(np.array([mask.any(axis=1) for mask in masks]))
+        self._columns.append(np.array([mask.any(axis=0) for mask in masks]))
+
+    @property
+    def digest(self) -> bytes:
+        return self._hash.digest()
+
+    @cached_property
+    def sample(self) -> Sample:
+        cells = self._order.turn(np.concatenate(self._samples))
+        margin = (len(cells) - _SAMPLE_SHAPE[0]) // 2
+        return cells[margin : margin + _SAMPLE_SHAPE[0]]
+
+    @cached_property
+    def blank_band(self) -> str | None:
+        """Where every cell is exactly 0: for 3° right round the globe, or for 10° from 60° S to 60° N."""
+        parallels, meridians = self._lines
+        if run := _longest_run(~parallels[0], _BLANK_PARALLELS):
+            return "lat {:g} to {:g}".format(*((each - grid.BAND_ROWS // 2) / 10 for each in run))
+        if run := _longest_run(~meridians[0], _BLANK_MERIDIANS):
+            return "lon {:g} to {:g}".format(*((each - grid.NLON // 2) / 10 for each in run))
+        return None
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether the rain is a few patches, with dry bands between them in both directions."""
+        parallels, meridians = self._lines
+        return bool(_longest_run(~parallels[0], _BLANK_PARALLELS) and _longest_run(~meridians[1], _BLANK_MERIDIANS))
+
+    @cached_property
+    def _lines(self) -> tuple[Mask, Mask]:
+        rows, columns = np.concatenate(self._rows, axis=1), np.any(self._columns, axis=0)
+        if self._order is Order.FLAT:
+            return rows[:, ::-1], grid.roll(columns)
+        return (columns, rows) if self._order is Order.LONGITUDE_FIRST else (rows, columns)
+
+
+def pack(sample: Sample) -> bytes:
+    """To three digits, in about 2 kB for an hour. Every missing code becomes -1."""
+    return zlib.compress(np.where(sample >= 0, np.minimum(sample, 60_000), -1).astype("<f2").tobytes(), 1)
+
+
+def unpack(data: bytes) -> Sample:
+    return np.frombuffer(zlib.decompress(data), "<f2").reshape(_SAMPLE_SHAPE).astype(np.float32)
+
+
+def are_alike(first: Sample, second: Sample) -> bool:
+    return _likeness(first, second) >= _ALIKE
+
+
+def turn_between(first: Sample, second: Sample) -> str | None:
+    """If it rains in unrelated places in two maps, and one turn of either brings them together: that turn."""
+    if (as_stored := _likeness(first, second)) >= _ALIKE:
+        return None
+    best = max(_TURNS, key=lambda words: _likeness(_TURNS[words](first), second))
+    return best if _likeness(_TURNS[best](first), second) >= max(_ALIKE, 2 * as_stored) else None
+
+
+def _likeness(first: Sample, second: Sample) -> float:
+    """The correlation of being wet, over the cells that both have."""
+    valid = (first >= 0) & (second >= 0)
+    ours, theirs = valid & (first > 0), valid & (second > 0)
+    cells, one, other, both = (int(np.count_nonzero(each)) for each in (valid, ours, theirs, ours & theirs))
+    if min(one, other, cells - one, cells - other) < _FEWEST_WET:
+        return 0
+    return float((cells * both - one * other) / (one * other * (cells - one) * (cells - other)) ** 0.5)
+
+
+def _longest_run(flags: Mask, least: int) -> tuple[int, int] | None:
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
+    start, stop = max(edges, key=lambda run: run[1] - run[0], default=(0, 0))
+    return (start, stop) if stop - start >= least else None

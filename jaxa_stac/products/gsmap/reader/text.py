@@ -1,0 +1,83 @@
+"""The two forms that list cells: hourly text, and area CSV."""
+
+from dataclasses import replace
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxa_stac.errors import FormatError
+from jaxa_stac.formats.delimited import Table, first_line
+from jaxa_stac.formats.statistics import Places
+from jaxa_stac.products.gsmap.cells import Scan, is_any, is_rain
+from jaxa_stac.products.gsmap.facts import Granule
+from jaxa_stac.products.gsmap.listing import Listing
+from jaxa_stac.products.gsmap.names import TEXT
+from jaxa_stac.products.gsmap.pattern import Pattern
+from jaxa_stac.products.gsmap.reader.hdf5 import read_rates
+from jaxa_stac.products.gsmap.spec import areas, text
+from jaxa_stac.products.gsmap.spec.grid import NLAT, Order
+from jaxa_stac.products.gsmap.spec.periods import Kind
+from jaxa_stac.products.gsmap.spec.variables import ALL_CODES, RATES
+
+_BLOCK_ROWS = 36
+
+
+def read_text(granule: Granule, stream: BinaryIO, quick: bool) -> None:
+    rates = (replace(rate, stored_at=name) for rate, name in zip(RATES[Kind.HOURLY], text.RATE_COLUMNS, strict=True))
+    _read(granule, Table(stream, tuple(text.COLUMNS.values())), Listing(tuple(rates)), quick)
+    if not (listing := granule.listing):
+        return
+    if granule.role != TEXT:
+        granule.differences = differences(listing, granule)
+    elif listing.is_whole:  # so the rules about a whole globe apply
+        for column, rate in enumerate(listing.variables):
+            granule.variables[rate.name] = rate
+            granule.scans[rate.name] = Scan(rain=listing.rain[column], pattern=_pattern(listing, column))
+
+
+def read_csv(granule: Granule, stream: BinaryIO, quick: bool) -> None:
+    count = 3 if first_line(stream.read(1024)).count(",") == 2 else 4
+    stream.seek(0)
+    listing = Listing(areas.area_rates(granule.kind)[: count - 2], may_count_east_to_360=True)
+    _read(granule, Table(stream, [areas.NUMBER] * count, is_strict=False), listing, quick)
+
+
+def differences(listing: Listing, gridded: Granule) -> dict[int, Places]:
+    """By column, the listed cells that are not the other form's rate, as (latitude, longitude, that rate)."""
+    return {
+        column: _compare(listing, column, read_rates(gridded, gridded.variables[rate.name]))
+        for column, rate in enumerate(gridded.rates)
+        if gridded.is_placed and rate.name in gridded.scans
+    }
+
+
+def _read(granule: Granule, table: Table, listing: Listing, quick: bool) -> None:
+    for rows in () if quick else table.rows():
+        listing.add(rows)
+    if not (quick or listing.rows or table.bad_numbers.count or table.bad_separators.count):
+        raise FormatError("has no rows")
+    granule.table, granule.listing = table, None if quick else listing
+
+
+def _pattern(listing: Listing, column: int) -> Pattern:
+    pattern = Pattern(Order.LATITUDE_FIRST)
+    for top in range(0, NLAT, _BLOCK_ROWS):
+        pattern.add(listing.rate(column, np.s_[top : top + _BLOCK_ROWS, :]), top)
+    return pattern
+
+
+def _compare(listing: Listing, column: int, rates: NDArray[np.float32]) -> Places:
+    """Any missing code equals any other. An illegal value has a finding of its own."""
+    places = Places()
+    for top in range(0, len(rates), _BLOCK_ROWS):
+        rows = slice(top, top + _BLOCK_ROWS)
+        if (listed := listing.lines[rows] > 0).any():
+            printed, stored = listing.rates[column, rows], np.ascontiguousarray(rates[rows])
+            has_printed, has_stored = is_rain(printed), is_rain(stored)
+            with np.errstate(invalid="ignore"):
+                wrong = has_printed & has_stored & (np.abs(printed - stored) > text.ROUNDING * 1.01)
+            if (has_printed != has_stored).any():
+                wrong |= (has_printed & is_any(stored, ALL_CODES)) | (has_stored & is_any(printed, ALL_CODES))
+            places.add(wrong & listed, stored, top)
+    return places
