@@ -49,6 +49,11 @@ class Alos(Family[Scene]):
         start, end = (time.period or (time.centre, time.centre)) if time else (None, None)
         return Coverage(place.bbox, start, end, place.geometry) if place else Coverage(None, start, end)
 
+    def fingerprint(self, facts: Scene) -> Mapping[str, bytes]:
+        # Where JAXA has no DEM, a scene ordered with DEM correction may have the pixels of one without.
+        option = facts.naming.letters.get("option", "").encode()
+        return {f"pixels:{band}": pixels.digest + option for band, pixels in facts.pixels.items() if pixels.is_varied}
+
     def item(self, facts: Scene) -> pystac.Item:
         from jaxa_stac.products.alos.stac import create_item
 

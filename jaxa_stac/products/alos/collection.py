@@ -10,18 +10,23 @@ from jaxa_stac.products.common.orbit import MISSION
 from jaxa_stac.stac.collections import JAXA_DATA_POLICY, CollectionText
 
 _TITLES = {"pan": "Panchromatic", "blue": "Blue", "green": "Green", "red": "Red", "nir": "Near infrared"}
+_UNCALIBRATED = "Values are uncalibrated digital numbers (DN), not radiance or reflectance, and 0 is no data."
+_BACKSCATTER = (
+    "Values are digital numbers (DN), and 0 is no data. "
+    "Backscatter (sigma nought) in dB is 10 log10 of the mean of DN², plus the Item's `alos:calibration_factor`."
+)
 _DESCRIPTIONS = {
     PRISM: (
         "Panchromatic images at 2.5 m from PRISM on ALOS, 2006 to 2011, corrected and map-projected. "
-        "Each of the forward, nadir and backward views is a scene of its own."
+        f"Each of the forward, nadir and backward views is a scene of its own. {_UNCALIBRATED}"
     ),
     AVNIR2: (
         "Blue, green, red and near-infrared images at 10 m from AVNIR-2 on ALOS, 2006 to 2011, "
-        "corrected and map-projected."
+        f"corrected and map-projected. {_UNCALIBRATED}"
     ),
     PALSAR: (
         "L-band radar amplitude images from PALSAR on ALOS, 2006 to 2011, multi-looked and map-projected, in one, "
-        "two or four polarisations. Backscatter in dB is 10 log10 of the mean of DN², plus `alos:calibration_factor`."
+        f"two or four polarisations. {_BACKSCATTER}"
     ),
 }
 _KEYWORDS = {PRISM: ("panchromatic", "stereo"), AVNIR2: ("multispectral",), PALSAR: ("SAR", "L-band")}
@@ -35,7 +40,8 @@ _SUMMARISED = {
 def asset_definition(sensor: Sensor, part: str) -> dict[str, Any]:
     if part == "summary":
         return {"title": "Summary", "type": MediaType.TEXT.value, "roles": ["metadata"]}
-    raster = {"type": MediaType.GEOTIFF.value, "roles": ["data"]}
+    description = _BACKSCATTER if sensor is PALSAR else _UNCALIBRATED
+    raster = {"description": description, "type": MediaType.GEOTIFF.value, "roles": ["data"]}
     if sensor is PALSAR:
         return {"title": f"{part.upper()} amplitude", **raster, "sar:polarizations": [part.upper()]}
     low, high = WAVELENGTHS[part]

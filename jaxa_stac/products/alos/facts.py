@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, time
+from datetime import UTC, datetime, time, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -18,11 +18,17 @@ from jaxa_stac.products.alos.settings import Calibration
 from jaxa_stac.products.alos.spec import summary as keys
 from jaxa_stac.products.alos.spec.sensors import Sensor
 from jaxa_stac.products.alos.summary import Point, Summary
-from jaxa_stac.products.common.orbit import PERIOD, Position
+from jaxa_stac.products.common.orbit import Position
 from jaxa_stac.products.common.rasters import Raster
 
 if TYPE_CHECKING:
+    import shapely
+
     from jaxa_stac.stac.geometry import Footprint
+
+_RAGGED_EDGE = 0.01
+"""How far a swath's edge may stray from the line between its corners, as a fraction of its perimeter."""
+_FURTHEST_FROM_ESTIMATE = timedelta(minutes=30)  # six times the estimate's error
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,11 @@ class Scene(Facts):
     @property
     def sensor(self) -> Sensor:
         return self.naming.sensor
+
+    @property
+    def is_calibration(self) -> bool:
+        """Such a scene need not look like the Earth."""
+        return (self.naming.meaning("mode") or "").endswith("calibration")
 
     @property
     def first_name(self) -> str:
@@ -115,7 +126,7 @@ class Scene(Facts):
         if not corners or not self.is_placed:
             return {}
         grid = self.grid
-        plane = plane_around(grid.to_degrees(grid.width / 2, grid.height / 2))
+        plane = plane_around(grid.centre)
         edge = shapely.LinearRing(grid.corners).segmentize(max(grid.width, grid.height) / 8)
         frame = shapely.Polygon([plane(*grid.to_degrees(column, row)) for column, row in edge.coords])
         # A geo-coded raster is drawn around its swath. Another may trim the swath's slanted ends.
@@ -124,12 +135,37 @@ class Scene(Facts):
         return {name: metres for name, metres in zip(keys.CORNERS, distances, strict=True) if metres > allowed}
 
     @cached_property
+    def swath(self) -> shapely.Polygon | None:
+        """The summary's, in columns and rows, if it has an area within the raster."""
+        import shapely
+
+        corners = self.own_summary and self.summary.corners(keys.SWATH)
+        if not corners or not self.is_placed or self.swath_overhang:
+            return None
+        swath = shapely.Polygon([self.grid.to_pixel(*corner) for corner in corners])
+        return swath if swath.is_valid else None
+
+    @property
+    def swath_tolerance(self) -> float:
+        """In metres."""
+        assert self.swath
+        return float(self.grid.tolerance + _RAGGED_EDGE * self.swath.length * self.grid.ground_spacing)
+
+    def metres_from_swath(self, ring: Sequence[Point]) -> float:
+        """The most by which the edge of these columns and rows and that of the swath lie apart."""
+        import shapely
+
+        assert self.swath
+        return float(self.swath.exterior.hausdorff_distance(shapely.LinearRing(ring))) * self.grid.ground_spacing
+
+    @cached_property
     def footprint(self) -> tuple[Footprint, str] | None:
-        """The imaged area and where it is from. The raster is believed before a summary that contradicts it."""
+        """The imaged area and where it is from. Raster and pixels are believed before a summary."""
         from jaxa_stac.stac.geometry import footprint, footprint_of_corners
 
         swath, frame = (self.own_summary and self.summary.corners(area) for area in (keys.SWATH, keys.FRAME))
-        if swath and not self.swath_overhang and (found := footprint_of_corners(swath)):
+        misses_pixels = self.swath and self.outline and self.metres_from_swath(self.outline) > self.swath_tolerance
+        if swath and not self.swath_overhang and not misses_pixels and (found := footprint_of_corners(swath)):
             return found, "summary"
         if self.is_placed:
             for ring, source in ((self.outline, "pixels"), (self.grid.corners, "raster")):
@@ -139,15 +175,15 @@ class Scene(Facts):
 
     @property
     def is_in_its_orbit(self) -> bool:
-        """The summary's time, or else some moment of its day, is within one period of the orbit number's."""
+        """The summary's time, or else some moment of its day, is within half an hour of the scene id's."""
         stated = self.summary.centre_time or self._estimate_on_the_day()
-        return not stated or not self.position or abs(stated - self.position.time) <= PERIOD
+        return not stated or not self.position or abs(stated - self.position.time) <= _FURTHEST_FROM_ESTIMATE
 
     @cached_property
     def acquisition(self) -> Acquisition | None:
         """The orbit number is believed before a summary that contradicts it or itself."""
         summary = self.own_summary
-        if summary and summary.has_ordered_times and summary.has_times_on_its_day and self.is_in_its_orbit:
+        if summary and summary.has_sound_times and self.is_in_its_orbit:
             times = summary.times
             if centre := summary.centre_time:
                 has_period = keys.START in times and keys.END in times

@@ -6,10 +6,13 @@ from functools import cached_property
 
 from jaxa_stac.formats.geokeys import GeoKey, Transform, apply_transform, read_matrix
 from jaxa_stac.formats.tiff import Tag
+from jaxa_stac.products.alos.names import Naming
 from jaxa_stac.products.alos.projection import Crs, crs_of, number, projection_of
 from jaxa_stac.products.alos.spec import summary as keys
+from jaxa_stac.products.alos.spec.sensors import REACH
 from jaxa_stac.products.alos.spec.tiff import GEOGRAPHIC_TYPES, Edition
 from jaxa_stac.products.alos.summary import Point, Summary
+from jaxa_stac.products.common.orbit import Position
 from jaxa_stac.products.common.rasters import Raster
 
 
@@ -46,6 +49,29 @@ class Grid:
         assert self.crs
         return self.crs.to_degrees(*self.to_map(column, row))
 
+    def to_pixel(self, longitude: float, latitude: float) -> Point:
+        assert self.crs
+        assert self.transform
+        a, b, c, d, e, f = self.transform
+        x, y = self.crs.to_map(longitude, latitude)
+        return (e * (x - c) - b * (y - f)) / (a * e - b * d), (a * (y - f) - d * (x - c)) / (a * e - b * d)
+
+    @property
+    def centre(self) -> Point:
+        """Its longitude and latitude."""
+        return self.to_degrees(self.width / 2, self.height / 2)
+
+    @cached_property
+    def ground_spacing(self) -> float:
+        """At the centre. Mercator's metres are twice as long as the ground's at 60°."""
+        from jaxa_stac.stac.geometry import metres_between
+
+        neighbours = (self.to_degrees(self.width / 2 + right, self.height / 2 + 1 - right) for right in (0, 1))
+        return sum(metres_between(self.centre, each) for each in neighbours) / 2
+
+    def kilometres_from(self, position: Position) -> float:
+        return position.kilometres_from(*self.centre) if self.is_placed else math.inf
+
     @cached_property
     def is_placed(self) -> bool:
         """It lies on Earth, and in the part of it that its map is for."""
@@ -77,25 +103,30 @@ class Georeference:
     edition: Edition
     projection: str | None
     grid: Grid
+    is_settled: bool
+    """False if neither the summary nor the orbit chooses between LCC's two origins."""
 
 
-def georeference(raster: Raster, named_projection: str | None, summary: Summary | None) -> Georeference:
+def georeference(raster: Raster, naming: Naming, summary: Summary | None) -> Georeference:
     geokeys, page = raster.geokeys, raster.page
     has_old_type = number(geokeys, GeoKey.GeographicTypeGeoKey) == GEOGRAPHIC_TYPES["2014"]
-    projection = projection_of(geokeys, named_projection)
+    projection = projection_of(geokeys, naming.meaning("projection"))
     grid = Grid(page.width, page.height, _transform(raster), crs_of(geokeys, projection))
-    if summary and grid.crs and projection == "LCC":
-        candidates = (grid, replace(grid, crs=grid.crs.from_the_pole))
-        grid = min(candidates, key=lambda candidate: _distance_from_any_corner(candidate, summary))
-    return Georeference("2014" if has_old_type and Tag.ModelTiepoint in page.tags else "A", projection, grid)
+    is_settled = True
+    if grid.crs and projection == "LCC" and grid.crs != grid.crs.from_the_pole:
+        candidates = [grid, replace(grid, crs=grid.crs.from_the_pole)]
+        if corners := summary and summary.any_corners:
+            candidates = [min(candidates, key=lambda each: _distance_from_any_corner(each, corners))]
+        elif (position := naming.position) and position.is_flown:
+            candidates = [each for each in candidates if each.kilometres_from(position) <= REACH] or candidates
+        grid, is_settled = candidates[0], len(candidates) == 1
+    edition: Edition = "2014" if has_old_type and Tag.ModelTiepoint in page.tags else "A"
+    return Georeference(edition, projection, grid, is_settled)
 
 
-def _distance_from_any_corner(grid: Grid, summary: Summary) -> float:
+def _distance_from_any_corner(grid: Grid, corners: list[Point]) -> float:
     from jaxa_stac.stac.geometry import metres_between
 
-    corners = summary.corners(keys.FRAME) or summary.corners(keys.SWATH)
-    if not corners:
-        return 0.0
     return min(metres_between(each, grid.to_degrees(0, 0)) for each in corners) if grid.is_placed else math.inf
 
 

@@ -23,7 +23,9 @@ Scenes = dict[Naming, dict[str, File]]
 def find_scenes(files: Sequence[File]) -> Iterator[Product | Unrecognised]:
     folders: dict[str, list[File]] = defaultdict(list)
     for file in files:
-        if "AL" in file.name.upper() or names.may_be_summary(file.name):
+        if reworked := names.reworked_product(file.name):
+            yield Unrecognised(file.path, f"part of {reworked}: only JAXA's own products are supported")
+        elif "AL" in file.name.upper() or names.may_be_summary(file.name):
             folders[file.folder].append(file)
     for folder, members in folders.items():
         scenes: Scenes = defaultdict(dict)

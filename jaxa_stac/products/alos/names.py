@@ -17,6 +17,12 @@ _ARCHIVE = re.compile(rf"{_IDS}\.(zip|tar|tar\.gz|tgz)", _FLAGS)
 _ANY_SUMMARY = re.compile(r"(.*[-_. ])?(summary([-_. (0-9].*)?\.txt|workreport([-_. (0-9].*)?)", _FLAGS)
 _MENTION = re.compile(rf"(?P<scene>{_SCENE})[-_](?P<product>[A-Z](?:[0-9][.AB][0-9_]|ORI)[A-Z_]{{0,4}})", _FLAGS)
 _LATER_SATELLITE = re.compile(r"ALOS([24])[0-9]{6}", _FLAGS)
+_REWORKED = {
+    "ASF's terrain-corrected PALSAR, whose DEM is not from ALOS": re.compile(r"AP_\d{5}_\w{3}_F\d{4}_RT[12].*", _FLAGS),
+    "ESA's level 1C": re.compile(r"AL0?1_([A-Z]{4}_)?(AV2|PSM)_[A-Z0-9]{3}_1C_.*", _FLAGS),
+    "a clip of AW3D30 by OpenTopography, not a tile": re.compile(r"(output|rasters)_AW3D30.*", _FLAGS),
+    "OpenTopography's AW3D30 tile with ellipsoidal heights": re.compile(r"ALPSMLC30_.*_DSM_wgs84\.tiff?", _FLAGS),
+}
 _CEOS = re.compile(r"(VOL|LED|IMG|TRL|SUP|NUL)-.*", _FLAGS)
 
 
@@ -113,6 +119,11 @@ def may_be_summary(name: str) -> bool:
 def mentioned(name: str) -> Naming | None:
     """The product whose ids stand anywhere in a name."""
     return _naming(_MENTION.search(name))
+
+
+def reworked_product(name: str) -> str | None:
+    """What a name belongs to, if that is ALOS data which another distributor has processed."""
+    return next((product for product, pattern in _REWORKED.items() if pattern.fullmatch(name)), None)
 
 
 def other_product(name: str) -> str | None:

@@ -64,9 +64,7 @@ def read_scene(product: Product, options: ReadOptions) -> Scene:
         missing=() if options.partial else tuple(absent[min(strays, len(bands) - len(present)) :]),
         damage=damage,
         rasters=rasters,
-        georeferences={
-            band: georeference(raster, naming.meaning("projection"), own_summary) for band, raster in rasters.items()
-        },
+        georeferences={band: georeference(raster, naming, own_summary) for band, raster in rasters.items()},
         pixels=pixels,
         any_summary=summary,
         calibration=options.settings or Calibration(),

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from jaxa_stac.products.alos.facts import Scene
 from jaxa_stac.products.alos.grid import Grid
+from jaxa_stac.products.alos.pixels import shrink
 from jaxa_stac.products.alos.spec.sensors import FILL, PALSAR
 from jaxa_stac.stac.layers import Layer, Picture
 
@@ -47,7 +48,7 @@ def preview(scene: Scene, size: int) -> Picture | None:
     else:
         has_colour = set(_TRUE_COLOUR) <= set(shown) and len({scene.rasters[each].shape for each in _TRUE_COLOUR}) == 1
         bands = _TRUE_COLOUR if has_colour else (band,) * 3
-        channels = [_stretch(_shrink(scene.pixels[each].sample.astype(np.float32), size)) for each in bands]
+        channels = [_stretch(shrink(scene.pixels[each].sample.astype(np.float32), size)) for each in bands]
     colours = np.dstack(channels)
     alpha = np.isfinite(colours).all(axis=2)
     picture = np.rint(255 * np.dstack([np.nan_to_num(colours).clip(0, 1), alpha])).astype(np.uint8)
@@ -78,7 +79,7 @@ def _upright(picture: Picture, grid: Grid, size: int) -> Picture:
 
 
 def _backscatter(scene: Scene, band: str, size: int) -> Channel:
-    power = _shrink(np.square(scene.pixels[band].sample, dtype=np.float64), size)
+    power = shrink(np.square(scene.pixels[band].sample, dtype=np.float64), size)
     black, white = _LIKE_POLARISED_DB if band[0] == band[1] else _CROSS_POLARISED_DB
     return (10 * np.log10(power) + scene.calibration.factor - black) / (white - black)
 
@@ -88,15 +89,3 @@ def _stretch(values: Channel) -> Channel:
         return values
     black, white = np.nanpercentile(values, _PERCENTILES).tolist()
     return (values - float(black)) / float(white - black) if white > black else values * 0 + 0.5
-
-
-def _shrink(values: NDArray[np.floating], size: int) -> Channel:
-    """The mean of the imaged pixels in each cell of a grid of at most `size` a side."""
-    scale = max(1.0, max(values.shape) / size)
-    rows, columns = (np.linspace(0, n, max(1, round(n / scale)), endpoint=False).astype(int) for n in values.shape)
-    imaged = np.isfinite(values) & (values != FILL)
-    sums, counts = (
-        np.add.reduceat(np.add.reduceat(each, rows, 0, np.float64), columns, 1)
-        for each in (np.where(imaged, values, 0), imaged)
-    )
-    return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)

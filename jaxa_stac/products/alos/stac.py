@@ -1,5 +1,6 @@
 """Facts to an Item."""
 
+import math
 from typing import Any
 
 import pystac
@@ -9,7 +10,9 @@ from jaxa_stac.products.alos.facts import Scene
 from jaxa_stac.products.alos.grid import Grid
 from jaxa_stac.products.alos.spec import summary as keys
 from jaxa_stac.products.alos.spec.sensors import AVNIR2, PALSAR
+from jaxa_stac.products.alos.summary import Summary
 from jaxa_stac.products.family import NoItemError
+from jaxa_stac.stac.geometry import metres_between
 from jaxa_stac.stac.items import file_asset, new_item, raster_band, tiff_media_type
 from jaxa_stac.stac.schemas import extension_url
 
@@ -30,12 +33,11 @@ def create_item(scene: Scene) -> pystac.Item:
         raise NoItemError("neither its scene id nor a summary says when it was taken")
     footprint, footprint_source = scene.footprint
     reference = scene.georeferences[scene.leading_band] if scene.has("grid") else None
-    values = scene.own_summary.values if scene.own_summary else {}
     properties = {
         "title": f"ALOS {sensor.name} {naming.scene}",
         "platform": "alos",
         "instruments": [sensor.name.lower()],
-        "gsd": (reference and _spacing(reference.grid)) or values.get(keys.SPACING),
+        "gsd": (reference and _spacing(reference.grid)) or _stated_spacing(scene.own_summary),
         **(_projection(reference.grid) if reference else {}),
         **_orbit(scene),
         **(_radar(scene) if sensor is PALSAR else _optical(scene)),
@@ -63,7 +65,20 @@ def create_item(scene: Scene) -> pystac.Item:
 
 
 def _spacing(grid: Grid) -> float | None:
-    return round(sum(grid.spacings) / 2, 3) if grid.is_placed else None
+    return _on_the_ground(sum(grid.spacings) / 2, grid.ground_spacing) if grid.is_placed else None
+
+
+def _stated_spacing(summary: Summary | None) -> float | None:
+    if not summary or not (spacing := summary.values.get(keys.SPACING)):
+        return None
+    if not (corners := summary.corners(keys.FRAME)) or not (height := summary.values.get(keys.HEIGHT)):
+        return float(spacing)
+    return _on_the_ground(spacing, metres_between(corners[0], corners[-1]) / height)
+
+
+def _on_the_ground(on_the_map: float, measured: float) -> float:
+    """The map's round figure stands where its scale is nearly true, as UTM's is."""
+    return round(on_the_map, 3) if math.isclose(on_the_map, measured, rel_tol=0.005) else round(measured, 2)
 
 
 def _projection(grid: Grid) -> dict[str, Any]:
@@ -130,5 +145,6 @@ def _asset(scene: Scene, part: str) -> pystac.Asset:
         fields |= _projection(grid)
         if pixels := scene.pixels.get(part):
             resolution = {"spatial_resolution": spacing} if (spacing := _spacing(grid)) else {}
-            fields["raster:bands"] = [raster_band(raster.data_type, pixels.statistics, sampling="area", **resolution)]
+            band = raster_band(raster.data_type, pixels.statistics, sampling="area", unit="DN", **resolution)
+            fields["raster:bands"] = [band]
     return file_asset(scene.files[part], title=title, media_type=media_type, roles=roles, fields=fields)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from typing import Any
 
 from jaxa_stac.delivery.file import File
@@ -12,8 +12,6 @@ from jaxa_stac.formats.key_value import KeyValues, parse_key_values
 from jaxa_stac.products.alos.spec import summary as keys
 
 Point = tuple[float, float]
-
-_LONGEST_SCENE = timedelta(minutes=30)  # a ScanSAR scene takes under a minute
 
 
 @dataclass(frozen=True)
@@ -37,6 +35,10 @@ class Summary:
         """In ring order, if all four are there."""
         points = [point for corner in keys.CORNERS if (point := self.place(area, corner))]
         return points if len(points) == len(keys.CORNERS) else None
+
+    @property
+    def any_corners(self) -> list[Point] | None:
+        return self.corners(keys.FRAME) or self.corners(keys.SWATH)
 
     @property
     def ids(self) -> tuple[str, str]:
@@ -65,7 +67,22 @@ class Summary:
     @property
     def has_ordered_times(self) -> bool:
         times = list(self.times.values())
-        return times == sorted(times) and (not times or times[-1] - times[0] <= _LONGEST_SCENE)
+        return times == sorted(times)
+
+    @property
+    def has_a_scenes_duration(self) -> bool:
+        times = list(self.times.values())
+        shortest, longest = self.durations
+        return len(times) < 2 or shortest <= (times[-1] - times[0]).total_seconds() <= longest
+
+    @property
+    def durations(self) -> tuple[int, int]:
+        """The least and the most seconds. Real scenes take from 6 to 12, and those of ScanSAR up to 43."""
+        return 1, 180 if self.ids[0].startswith("ALPSRS") else 60
+
+    @property
+    def has_sound_times(self) -> bool:
+        return self.has_ordered_times and self.has_a_scenes_duration and self.has_times_on_its_day
 
     @property
     def has_times_on_its_day(self) -> bool:

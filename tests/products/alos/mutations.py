@@ -22,6 +22,8 @@ from tests.products.alos.scenes import (
 )
 
 MUTATIONS = Mutations()
+HH_AND_HV = {f"Pdi_L15ProductFileName0{at}": f"IMG-H{to}-ALPSRP123470715-H1.5GUA.tif" for at, to in enumerate("HV", 1)}
+TURNED_PRISM = {"kind": PRISM, "rotation": -12}
 SHORT, LONG, DOUBLE, ASCII = TagType.SHORT, TagType.LONG, TagType.DOUBLE, TagType.ASCII
 
 
@@ -126,6 +128,22 @@ def shifted(key, degrees):
     return lambda draft: draft.summary.update({key: f"{float(draft.summary[key]) + degrees:.3f}"})
 
 
+def pixels(change, band="pan"):
+    return lambda draft: change_pixels(draft.rasters[band], change)
+
+
+def blank(where, band="pan"):
+    def change(block):
+        block[where] = 0
+        return block
+
+    return pixels(change, band)
+
+
+def no_summary(draft):
+    draft.summary.clear()
+
+
 def narrower_hv(draft):
     draft.rasters["hv"].tags[Tag.ImageWidth] = stored(LONG, 119)
     change_pixels(draft.rasters["hv"], lambda block: block[:, :119])
@@ -140,7 +158,7 @@ def times(day, start, centre, end):
     return summary(Lbi_ObservationDate=day, **{f"Img_Scene{key}DateTime": f"{day} {at}" for key, at in clocks.items()})
 
 
-case("files.complete", "no_summary", lambda draft: draft.summary.clear())
+case("files.complete", "no_summary", no_summary)
 case("files.complete", "no_green", lambda draft: draft.rasters.pop("green"), kind=AVNIR2)
 case("files.complete", "hv_that_the_summary_lists", lambda draft: draft.rasters.pop("hv"))
 case("files.complete", "hv_alone", lambda draft: draft.rasters.pop("hh"), without("Pdi_L15"))
@@ -156,7 +174,7 @@ case("files.readable", "prose_for_a_summary", then=rewrite("summary.txt", lambda
 
 case("name.scene", "letter", renamed("ALAV2A", "ALAV2B"), kind=AVNIR2)
 case("name.scene", "one_digit_more", renamed("ALPSRP", "ALPSRP0"))
-case("name.scene", "letter_in_the_orbit", renamed("12345", "1234O"))
+case("name.scene", "letter_in_the_orbit", renamed("12347", "1234O"))
 case("name.product", "mode", renamed("H1.5", "X1.5"))
 case("name.product", "level_of_another_sensor", renamed("H1.5", "H1B2"))
 case("name.product", "option", renamed("1B2G_", "1B2GG"), kind=AVNIR2)
@@ -166,9 +184,18 @@ case("name.product", "no_view", renamed("G_UN", "G_U"), kind=PRISM)
 case("name.agree", "two_views", renamed("G_UN", "G_UB"), kind=PRISM)
 case("name.agree", "scansar_scene_in_fine_mode", renamed("ALPSRP", "ALPSRS"))
 case("name.agree", "scansar_mode_in_another_scene", renamed("ALPSRS", "ALPSRP"), mode="scansar", polarisations="HH")
-case("name.orbit", "after_the_mission", renamed("12345", "31345"))
+case("name.orbit", "after_the_mission", renamed("12347", "31345"))
 case("name.orbit", "frame_past_the_orbit", renamed("0715", "7715"))
 case("name.orbit", "descending_on_the_way_north", renamed("GUA", "GUD"))
+case("name.place", "another_orbit", renamed("12347", "12350"), without("Img_Scene"))
+case("name.place", "another_frame", renamed("0715", "0315"), without("Img_Scene"))
+case(
+    "name.place",
+    "other_hemisphere",
+    keys(ProjectedCSType=32754, Projection=16154, ProjFalseNorthing=1e7),
+    no_summary,
+    also=["files.complete"],
+)
 case(
     "name.band",
     "fifth",
@@ -251,7 +278,7 @@ case("grid.shared", "first_of_two_moved", lambda draft: move([draft.rasters["hh"
 case("grid.shared", "size", narrower_hv)
 case("grid.shared", "zone", other_zone_for_hh)
 case(
-    "grid.square",
+    "grid.shape",
     "sheared",
     transform(lambda a, b, c, d, e, f: (a, 5.0, c, d, e, f)),
     without("Img_Image"),
@@ -263,18 +290,27 @@ case(
 )
 case(
     "grid.square",
+    "slightly_oblong",
+    transform(lambda a, b, c, d, e, f: (1.03 * a, b, c, d, e, f)),
+    no_summary,
+    also=["files.complete"],
+)
+case(
+    "grid.shape",
     "mirrored",
     transform(lambda a, b, c, d, e, f: (a, b, c, d, -e, f + 100 * e)),
     swap("Img_FrameSceneLeftTop", "Img_FrameSceneLeftBottom"),
     swap("Img_FrameSceneRightTop", "Img_FrameSceneRightBottom"),
     without("Img_Image"),
+    latitude=60,
 )
 case(
     "crs.certain",
-    "lcc_without_a_summary",
-    lambda draft: draft.summary.clear(),
+    "lcc_far_from_its_orbit_by_either_origin",
+    no_summary,
+    renamed("12347", "12350"),
     projection="LCC",
-    also=["files.complete"],
+    also=["files.complete", "name.place"],
 )
 case(
     "crs.certain",
@@ -292,7 +328,7 @@ case(
     "crs.certain",
     "utm_of_2014_without_a_false_easting",
     keys(ProjFalseEasting=0.0),
-    lambda draft: draft.summary.clear(),
+    no_summary,
     edition="2014",
     also=["tiff.edition", "files.complete"],
 )
@@ -305,6 +341,8 @@ case("summary.keys", "cut_after_a_line", then=rewrite("summary.txt", lambda data
 case("summary.keys", "empty_scene_id", summary(Scs_SceneID=""))
 case("summary.keys", "one_corner_less", without("Img_ImageSceneLeftTop"))
 case("summary.keys", "no_corners", without("Img_Image"), without("Img_Frame"))
+case("summary.keys", "no_start", without("Img_SceneStart"))
+case("summary.keys", "centre_time_alone", without("Img_SceneStart"), without("Img_SceneEnd"))
 case("summary.values", "latitude", summary(Img_FrameSceneLeftTopLatitude="95.000"))
 case("summary.values", "february_30", summary(Img_SceneCenterDateTime="20080230 12:00:00.000"))
 case("summary.values", "cloud_as_a_percentage", summary(Img_CloudQuantityOfAllImage="35"), kind=AVNIR2)
@@ -315,13 +353,18 @@ case("summary.ids", "another_product", summary(Pds_ProductID="H1.5_UA"))
 case("summary.ids", "sensor", summary(Lbi_Sensor="PRISM"), kind=AVNIR2)
 case("summary.ids", "level", summary(Lbi_ProcessLevel="1.1"))
 case("summary.files", "hv_not_listed", without("Pdi_L15ProductFileName02"))
+case("summary.bands", "vv_for_hh_and_hv", summary(**HH_AND_HV), polarisations="VV")
+case("summary.known-format", "mistyped", summary(Pdi_ProductFormat="GeoTIF"))
 case("summary.format", "ceos", summary(Pdi_ProductFormat="CEOS"))
 case("summary.times", "end_first", times("20080519", "12:59:00.000", "12:58:00.000", "12:57:00.000"))
 case("summary.times", "centre_a_day_late", summary(Img_SceneCenterDateTime="20080520 12:00:00.000"))
+case("summary.times", "ten_minutes_long", times("20080519", "12:11:08.000", "12:16:08.000", "12:21:08.000"))
+case("summary.times", "no_duration", times("20080519", "12:16:08.000", "12:16:08.000", "12:16:08.000"))
 case("summary.times", "other_date", summary(Lbi_ObservationDate="20080520"))
-case("summary.orbit", "japanese_time", times("20080519", "19:00:00.000", "19:00:04.000", "19:00:08.000"))
+case("summary.orbit", "japanese_time", times("20080519", "21:16:04.000", "21:16:08.000", "21:16:12.000"))
+case("summary.orbit", "an_hour_late", times("20080519", "13:16:04.000", "13:16:08.000", "13:16:12.000"))
 case("summary.orbit", "date_alone", without("Img_Scene"), summary(Lbi_ObservationDate="20080521"))
-case("summary.frame", "half_an_hour_late", times("20080519", "09:30:00.000", "09:30:04.000", "09:30:08.000"))
+case("summary.frame", "twenty_minutes_late", times("20080519", "12:36:04.000", "12:36:08.000", "12:36:12.000"))
 case("summary.size", "one_line_more", summary(Pdi_NoOfLines="101"))
 case("summary.depth", "eight_bits", summary(Pdi_BitPixel="8"))
 case("summary.zone", "next_zone", summary(Pds_UTM_ZoneNo="53"))
@@ -334,18 +377,33 @@ case("summary.corners", "neither_lcc_origin", moved(north=50_000), projection="L
 case("summary.swath", "corner_outside", shifted("Img_ImageSceneLeftTopLongitude", -0.02))
 case("summary.swath", "bow_tie", swap("Img_ImageSceneLeftTop", "Img_ImageSceneRightTop"))
 
-case("pixels.imaged", "all_fill", lambda draft: change_pixels(draft.rasters["hv"], np.zeros_like))
-case(
-    "pixels.holes",
-    "middle_never_written",
-    lambda draft: change_pixels(draft.rasters["red"], lambda block: block * (np.arange(100) // 10 != 5)[:, np.newaxis]),
-    kind=AVNIR2,
-)
+case("pixels.imaged", "all_fill", pixels(np.zeros_like, "hv"))
+case("pixels.written", "middle_never_written", blank(np.s_[50:60], "red"), kind=AVNIR2)
+case("pixels.written", "lower_half_never_written", blank(np.s_[50:], "red"), kind=AVNIR2)
+case("pixels.written", "only_the_tips_written", blank(np.s_[1:-1]), without("Img_Image"), kind=PRISM)
+case("pixels.written", "slanting_swath_cut_off", blank(np.s_[-5:]), without("Img_Image"), kind=PRISM)
+case("pixels.written", "first_quarter_of_a_turned_raster", blank(np.s_[:25]), without("Img_Image"), **TURNED_PRISM)
+case("pixels.written", "block_in_the_middle", blank(np.s_[30:70, 40:80]), kind=PRISM)
+case("pixels.written", "half_of_the_swath", blank(np.s_[:, :60]), **TURNED_PRISM)
+case("pixels.written", "a_strip_of_the_raster", blank(np.s_[:, 20:]), without("Img_Image"), **TURNED_PRISM)
+case("pixels.varied", "one_value", pixels(lambda block: 90 * np.sign(block)), kind=PRISM)
+case("pixels.varied", "radar_at_255", pixels(lambda block: 255 * np.sign(block), "hv"))
+case("pixels.byte-order", "swapped", pixels(np.ndarray.byteswap, "hh"))
 case("pixels.distinct", "copy", lambda draft: vars(draft.rasters["hv"]).update(blocks=draft.rasters["hh"].blocks))
+case("pixels.orientation", "flipped_against_the_swath", pixels(np.flipud), kind=PRISM, projection="PS", latitude=70)
+case("pixels.orientation", "mirrored_against_the_track", pixels(np.fliplr), without("Img_Image"), kind=PRISM)
+case("pixels.orientation", "transposed_square", pixels(np.transpose), kind=PRISM, width=100)
+case("pixels.orientation", "one_band_upside_down", pixels(np.flip, "blue"), kind=AVNIR2)
+case("pixels.extent", "side_of_one_band", blank(np.s_[:, :25], "blue"), kind=AVNIR2, rotation=12)
 case(
-    "pixels.swath",
-    "lower_half_never_written",
-    lambda draft: change_pixels(draft.rasters["red"], lambda block: block * (np.arange(100) < 50)[:, np.newaxis]),
-    kind=AVNIR2,
+    "pixels.polarisations",
+    "exchanged",
+    lambda draft: draft.rasters.update(
+        hh=replace(draft.rasters["hh"], blocks=draft.rasters["hv"].blocks),
+        hv=replace(draft.rasters["hv"], blocks=draft.rasters["hh"].blocks),
+    ),
 )
+case("pixels.holes", "one_lost_line", blank(np.s_[50], "red"), kind=AVNIR2)
+case("pixels.holes", "short_end_of_a_turned_raster", blank(np.s_[-10:]), without("Img_Image"), **TURNED_PRISM)
+case("pixels.saturated", "snow", pixels(lambda block: 255 * np.sign(block), "blue"), kind=AVNIR2)
 case("pixels.swath", "swath_corner_drawn_in", shifted("Img_ImageSceneLeftTopLongitude", 0.1))

@@ -1,10 +1,13 @@
 import re
 
 from jaxa_stac.formats.tiff import Tag
+from jaxa_stac.products.alos import FAMILY
 from jaxa_stac.products.alos.synth import SyntheticScene
 from jaxa_stac.products.alos.synth.draft import matrix_tag
 
 PRISM, AVNIR2, PALSAR = KINDS = ("alos-prism-l1b2", "alos-avnir2-l1b2", "alos-palsar-l15")
+
+PIXEL_RULES = {rule.id for rule in FAMILY.rules if rule.id.startswith("alos.pixels.")}
 
 
 def scene(kind=PALSAR, **recipe):

@@ -174,6 +174,10 @@ def test_an_impossible_recipe_says_why(recipe, cause):
         scene(**recipe).draft()
 
 
+def test_an_orbit_that_does_not_pass_the_place_gives_way_to_the_nearest_that_does():
+    assert [scene(orbit=orbit).draft().folder[6:11] for orbit in (12345, 12347)] == ["12347", "12347"]
+
+
 def test_the_command_writes_each_kind(tmp_path):
     options = {PRISM: ["--view", "backward"], AVNIR2: ["--edition", "2014"], PALSAR: ["--projection", "MER"]}
     for kind in KINDS:

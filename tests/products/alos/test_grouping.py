@@ -37,7 +37,7 @@ def test_scenes_that_share_a_folder_each_get_their_summary(summary_names, suffix
 
 def test_one_summary_serves_only_its_own_scene(tmp_path):
     report = jaxa_stac.validate(share_a_folder(tmp_path, ["summary.txt"] * 4))
-    assert [each.id for each in report.products if each.status == "passed"] == ["ALPSRP123450715-H1.5GUA"]
+    assert [each.id for each in report.products if each.status == "passed"] == ["ALPSRP123470715-H1.5GUA"]
     assert rule_ids(report) == ["alos.files.complete"] * 3
 
 
@@ -45,14 +45,14 @@ def test_a_damaged_summary_among_several_fails_even_a_partial_run(tmp_path):
     folder = share_a_folder(tmp_path, ["{}.txt", "summary.txt", "{}.txt", "{}.txt"])
     (folder / "summary.txt").write_bytes(b"")
     (failed,) = [each for each in jaxa_stac.validate(folder, partial=True).products if each.status == "failed"]
-    assert (failed.id, failed.findings[0].rule) == ("ALPSMN123452885-O1B2G_UN", "alos.files.readable")
+    assert (failed.id, failed.findings[0].rule) == ("ALPSMN123402885-O1B2G_UN", "alos.files.readable")
 
 
 def test_a_scene_whose_rasters_are_lost_is_missed(tmp_path):
     folder = share_a_folder(tmp_path, ["summary_1.txt", "summary_2.txt", "summary_3.txt", "summary_4.txt"])
     raster(folder, "ALPSMB").unlink()
     (failed,) = [each for each in jaxa_stac.validate(folder).products if each.status == "failed"]
-    assert (failed.id, failed.findings[0].rule) == ("ALPSMB123452885-O1B2G_UB", "alos.files.complete")
+    assert (failed.id, failed.findings[0].rule) == ("ALPSMB123402885-O1B2G_UB", "alos.files.complete")
 
 
 @pytest.mark.parametrize(
@@ -62,17 +62,17 @@ def test_names_in_another_case_or_with_restecs_underscore(respell, tmp_path):
     folder = scene(AVNIR2).write(tmp_path)
     for path in list(folder.iterdir()):
         path.rename(folder / respell(path.name))
-    assert jaxa_stac.create_item(folder).id == "ALAV2A123452885-O1B2G_U"
+    assert jaxa_stac.create_item(folder).id == "ALAV2A123402885-O1B2G_U"
 
 
 def test_files_beside_a_scene_do_not_gate(tmp_path):
     folder = scene(AVNIR2).write(tmp_path)
     (folder / "summary.txt").unlink()
-    for name in ("HDR-ALAV2A123452885_O1B2G_U.txt", "RPC-ALAV2A123452885_O1B2G_U.txt", "order summary.txt"):
+    for name in ("HDR-ALAV2A123402885_O1B2G_U.txt", "RPC-ALAV2A123402885_O1B2G_U.txt", "order summary.txt"):
         (folder / name).write_text("Something else")
     report = jaxa_stac.validate(folder, partial=True)
     assert_clean(report)
-    assert ["named after ALAV2A123452885-O1B2G_U" in each.reason for each in report.unrecognised] == [True, True, False]
+    assert ["named after ALAV2A123402885-O1B2G_U" in each.reason for each in report.unrecognised] == [True, True, False]
 
 
 @pytest.mark.parametrize(
@@ -99,6 +99,24 @@ def test_a_look_alike_and_its_summary_are_named_and_do_not_gate(name, what, tmp_
         f"part of {what}",
         f"the summary of {what}",
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "what"),
+    [
+        ("AP_27418_PLR_F0540_RT1.dem.tif", "ASF's terrain-corrected PALSAR, whose DEM is not from ALOS"),
+        ("AP_07684_FBD_F0790_RT2_HH.tif", "ASF's terrain-corrected PALSAR"),
+        ("AL01_AV2_OBS_1C_20080715T181736_20080715T181748_ESR_013182_3985.GTIF", "ESA's level 1C"),
+        ("output_AW3D30.tif", "a clip of AW3D30 by OpenTopography, not a tile"),
+        ("ALPSMLC30_N035E138_DSM_wgs84.tif", "OpenTopography's AW3D30 tile with ellipsoidal heights"),
+    ],
+)
+def test_another_distributors_download_is_named_and_does_not_gate(name, what, tmp_path):
+    (scene().write(tmp_path) / name).write_bytes(b"II*\0")
+    report = jaxa_stac.validate(tmp_path)
+    assert_clean(report)
+    (unrecognised,) = report.unrecognised
+    assert unrecognised.reason.startswith(f"part of {what}")
 
 
 def test_a_ceos_archive_under_the_products_name_is_a_look_alike(tmp_path):

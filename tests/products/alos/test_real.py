@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 import pyproj
+import pytest
 import shapely
 
 import jaxa_stac
@@ -12,7 +13,8 @@ from jaxa_stac.products.alos.grid import Grid
 from jaxa_stac.products.alos.names import Naming
 from jaxa_stac.products.alos.projection import Crs
 from jaxa_stac.products.alos.synth.draft import draft_scene
-from tests.support import assert_clean, assert_valid_stac
+from tests.products.alos.scenes import PIXEL_RULES, change_pixels
+from tests.support import assert_clean, assert_valid_stac, rule_ids
 
 RING = ("LeftTop", "RightTop", "RightBottom", "LeftBottom")
 
@@ -43,14 +45,11 @@ def fit_rasters(summary, band, spacing, parent):
     shutil.copyfile(summary, folder / "summary.txt")
     report = jaxa_stac.validate(folder, quick=True)
     assert_clean(report)
-    assert {each.rule for each in report.products[0].not_checked} <= {f"alos.pixels.{each}" for each in PIXEL_RULES}
+    assert {each.rule for each in report.products[0].not_checked} <= PIXEL_RULES
     item = jaxa_stac.create_item(folder)
     assert_valid_stac(item)
     assert item.properties["conformance:warnings"] == item.properties["conformance:not_checked"] == []
     return values, item
-
-
-PIXEL_RULES = ("imaged", "holes", "distinct", "swath")
 
 
 def test_a_raster_that_fits_the_real_palsar_summary(real_data, tmp_path):
@@ -92,3 +91,17 @@ def test_only_rules_that_need_no_raster_say_that_they_met_a_real_file():
     assert not [
         rule.id for rule in FAMILY.rules if rule.met_real_file and (rule.each or {"grid", "pixels"} & {*rule.needs})
     ]
+
+
+@pytest.mark.parametrize(("turn", "rules"), [(np.asarray, []), (np.flipud, ["alos.pixels.orientation"])])
+def test_the_real_swath_slants_as_the_track_does(turn, rules, real_data, tmp_path):
+    """The raster is alone, so only the orbit can say which way is up."""
+    values = dict(re.findall(r'(\w+)="(.*)"', (real_data / "alos/ALPSRP057160820-H1.5/summary.txt").read_text()))
+    crs = Crs.utm(31, south=False)
+    left, top = crs.to_map(*corners(values, "Frame")[0])
+    grid = Grid(213, 174, (400.0, 0.0, left, 0.0, -400.0, top), crs)
+    swath = [grid.to_pixel(*corner) for corner in corners(values, "Image")]
+    draft = draft_scene(Naming(values["Scs_SceneID"], values["Pds_ProductID"]), ["hh"], grid, swath)
+    draft.summary.clear()
+    change_pixels(draft.rasters["hh"], turn)
+    assert rule_ids(jaxa_stac.validate(draft.write(tmp_path), partial=True)) == rules

@@ -1,9 +1,10 @@
+import numpy as np
 import pytest
 
 import jaxa_stac
 from jaxa_stac.formats.geokeys import GeoKey
-from tests.products.alos.mutations import MUTATIONS, keys, no_keys, renamed, summary, without
-from tests.products.alos.scenes import AVNIR2, PRISM, raster, scene
+from tests.products.alos.mutations import MUTATIONS, blank, keys, no_keys, pixels, renamed, summary, without
+from tests.products.alos.scenes import AVNIR2, PALSAR, PIXEL_RULES, PRISM, raster, scene
 from tests.support import assert_clean, rule_ids
 
 LATITUDES = {"UTM": -35, "PS": 80, "MER": 10, "LCC": -40}
@@ -51,6 +52,9 @@ def test_no_geokey_can_be_dropped_or_changed_unnoticed(projection, tmp_path):
         (summary(Img_CloudQuantityOfAllImage="99", Img_PointingAngle="", Odi_Anything="else"), {"kind": AVNIR2}),
         (summary(Lbi_Sensor="AVNIR2"), {"kind": AVNIR2}),
         (without("Img_Frame"), {"projection": "LCC"}),
+        (without("Img_Scene"), {}),
+        (pixels(lambda block: np.where(block < 20, block % 2, block), "nir"), {"kind": AVNIR2}),
+        (pixels(np.sign), {"kind": PRISM, "mode": "dark-calibration"}),
     ],
 )
 def test_every_defensible_reading_passes(change, recipe, tmp_path):
@@ -65,7 +69,7 @@ def test_a_fault_of_every_band_is_one_finding_with_a_count(tmp_path):
     draft = scene(AVNIR2).draft()
     keys(Projection=16053)(draft)
     (finding,) = jaxa_stac.validate(draft.write(tmp_path)).all_findings()
-    assert (finding.file, finding.count) == ("IMG-01-ALAV2A123452885-O1B2G_U.tif", 4)
+    assert (finding.file, finding.count) == ("IMG-01-ALAV2A123402885-O1B2G_U.tif", 4)
     assert (finding.location, finding.expected, finding.found) == (
         "GeoKey 3074 ProjectionGeoKey",
         "16054, for zone 54N",
@@ -83,7 +87,7 @@ def test_missing_files_name_the_flag_and_partial_names_what_was_not_checked(tmp_
     assert_clean(report)
     skipped = {(each.rule, each.reason) for each in report.products[0].not_checked}
     assert ("alos.summary.corners", "summary.txt is missing") in skipped
-    assert ("alos.tiff.tags", "IMG-01-ALAV2A123452885-O1B2G_U.tif is missing") in skipped
+    assert ("alos.tiff.tags", "IMG-01-ALAV2A123402885-O1B2G_U.tif is missing") in skipped
 
 
 def test_quick_reads_no_pixels_and_says_so_but_sees_a_cut_file(tmp_path):
@@ -91,7 +95,7 @@ def test_quick_reads_no_pixels_and_says_so_but_sees_a_cut_file(tmp_path):
     report = jaxa_stac.validate(folder, quick=True)
     assert_clean(report)
     skipped = {each.rule for each in report.products[0].not_checked}
-    assert skipped == {"alos.pixels.imaged", "alos.pixels.holes", "alos.pixels.distinct", "alos.pixels.swath"}
+    assert skipped == PIXEL_RULES
     raster(folder).write_bytes(raster(folder).read_bytes()[:-1])
     assert rule_ids(jaxa_stac.validate(folder, quick=True)) == ["alos.files.readable"]
 
@@ -112,3 +116,35 @@ def test_a_summary_cut_anywhere_fails(tmp_path):
     for length in [*range(0, len(whole) - 40, 37), *range(len(whole) - 40, len(whole) - 1, 3)]:
         path.write_bytes(whole[:length])
         assert jaxa_stac.validate(tmp_path, partial=True, quick=True).status == "failed", length
+
+
+@pytest.mark.parametrize(
+    ("change", "recipe", "message"),
+    [
+        (
+            pixels(np.flipud),
+            {"kind": PRISM},
+            "The raster is flipped top to bottom or mirrored left to right: "
+            "only with that undone does it fit the summary's swath.",
+        ),
+        (
+            pixels(np.flip, "hv"),
+            {"kind": PALSAR},
+            "The raster is turned by 180°: only with that undone does it fit IMG-HH-ALPSRP123470715-H1.5GUA.tif.",
+        ),
+        (blank(np.s_[10:]), {"kind": PRISM}, "Many whole rows of the swath are 0: part of the file may never have"),
+    ],
+)
+def test_damaged_pixels_get_one_finding_that_names_the_damage(change, recipe, message, tmp_path):
+    draft = scene(**recipe).draft()
+    change(draft)
+    (finding,) = jaxa_stac.validate(draft.write(tmp_path)).all_findings()
+    assert finding.message.startswith(message)
+
+
+def test_the_odd_band_is_blamed_and_not_the_three_that_agree(tmp_path):
+    for name, change in (("turned", pixels(np.flip, "blue")), ("cut", blank(np.s_[:, :25], "blue"))):
+        draft = scene(AVNIR2, rotation=12).draft()
+        change(draft)
+        (finding,) = jaxa_stac.validate(draft.write(tmp_path / name)).all_findings()
+        assert finding.file.startswith("IMG-01-")

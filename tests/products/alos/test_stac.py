@@ -12,7 +12,7 @@ from jaxa_stac.formats.geokeys import GeoKey
 from jaxa_stac.products.alos.projection import Crs
 from jaxa_stac.stac.schemas import extension_url, schema_faults
 from tests.products.alos.mutations import recompress, shifted, times
-from tests.products.alos.scenes import AVNIR2, KINDS, PRISM, change_pixels, drop_keys, move, rename, scene
+from tests.products.alos.scenes import AVNIR2, KINDS, PALSAR, PRISM, change_pixels, drop_keys, move, rename, scene
 from tests.products.alos.test_generated_scenes import EARTH, gdals_places, items_places
 from tests.support import assert_valid_stac, read_items
 
@@ -50,9 +50,9 @@ def test_optical_fields(tmp_path):
     item = item_of(draft, tmp_path)
     assert (item.ext.eo.cloud_cover, item.properties["alos:cloud_class"]) == (30, 3)
     assert (item.ext.view.off_nadir, item.ext.view.incidence_angle, item.ext.view.sun_azimuth) == (21.5, 24.0, 147.5)
-    assert (item.ext.sat.orbit_state, item.ext.sat.absolute_orbit) == ("descending", 12345)
+    assert (item.ext.sat.orbit_state, item.ext.sat.absolute_orbit) == ("descending", 12340)
     assert (item.ext.proj.code, item.ext.proj.shape, item.properties["gsd"]) == ("EPSG:32654", [100, 120], 10)
-    assert item.assets["nir"].href.endswith("IMG-04-ALAV2A123452885-O1B2G_U.tif")
+    assert item.assets["nir"].href.endswith("IMG-04-ALAV2A123402885-O1B2G_U.tif")
     (band,) = item.assets["nir"].ext.eo.bands
     assert (band.common_name, band.center_wavelength, band.full_width_half_max) == ("nir", 0.825, 0.13)
 
@@ -136,7 +136,7 @@ def test_footprint_is_the_summarys_swath_else_the_pixels_else_the_raster(place, 
     drop_keys(draft, "Img_Image")
     from_pixels = item_of(draft, tmp_path)
     change_pixels(draft.rasters["pan"], np.zeros_like)
-    from_raster = item_of(draft, tmp_path)
+    from_raster = item_of(draft, tmp_path, include_invalid=True)
     items = (from_summary, from_pixels, from_raster)
     assert [item.properties["alos:footprint_source"] for item in items] == ["summary", "pixels", "raster"]
     areas = [abs(EARTH.geometry_area_perimeter(shapely.segmentize(shape(item), 0.5))[0]) for item in items]
@@ -152,7 +152,7 @@ def test_footprint_is_the_summarys_swath_else_the_pixels_else_the_raster(place, 
 
 
 def test_without_a_summary_the_time_is_an_estimate(tmp_path):
-    draft = scene().draft()
+    draft = scene(latitude=41.49, longitude=2.05).draft()
     rename(draft, "ALPSRP[0-9]+", "ALPSRP057160820")
     draft.summary.clear()
     item = item_of(draft, tmp_path, partial=True)
@@ -162,10 +162,10 @@ def test_without_a_summary_the_time_is_an_estimate(tmp_path):
 
 
 def test_an_estimate_keeps_to_the_summarys_date(tmp_path):
-    draft = scene().draft()
-    rename(draft, "ALPSRP[0-9]+", "ALPSRP000140700")
+    draft = scene(PRISM, latitude=-69.3, longitude=134.3).draft()
+    rename(draft, "ALPSMN[0-9]+", "ALPSMN000135015")
     drop_keys(draft, "Img_Scene")
-    draft.summary["Lbi_ObservationDate"] = "20060124"  # the estimate is 00:42 on the 25th
+    draft.summary["Lbi_ObservationDate"] = "20060124"  # the estimate is 00:03 on the 25th
     item = item_of(draft, tmp_path)
     assert (item.datetime, item.properties["alos:datetime_estimated"]) == (
         datetime(2006, 1, 24, 23, 59, 59, tzinfo=UTC),
@@ -174,8 +174,8 @@ def test_an_estimate_keeps_to_the_summarys_date(tmp_path):
 
 
 def test_a_scene_over_the_leap_second(tmp_path):
-    draft = scene().draft()
-    rename(draft, "ALPSRP[0-9]+", "ALPSRP156500650")
+    draft = scene(latitude=-39.7, longitude=-12).draft()
+    rename(draft, "ALPSRP[0-9]+", "ALPSRP156506400")
     times("20081231", "23:59:56.500", "23:59:60.500", "")(draft)
     draft.summary["Img_SceneEndDateTime"] = "20090101 00:00:03.500"
     properties = item_of(draft, tmp_path).properties
@@ -211,6 +211,40 @@ def test_lcc_takes_the_origin_that_fits_the_summary(tmp_path):
     assert np.array(items_places(from_pole, corners)) == expected
     assert np.array(gdals_places(from_pole.assets["hh"].href, corners)) == expected
     assert from_pole.properties["conformance:warnings"] == []
+
+
+@pytest.mark.parametrize("northing", [0.0, Crs("LCC", 138.73, 90.0, (38.0, 32.0)).to_map(138.73, 35.36)[1]])
+def test_without_a_summary_lcc_takes_the_origin_that_fits_the_orbit(northing, tmp_path):
+    draft = scene(projection="LCC").draft()
+    draft.summary.clear()
+    move(draft.rasters.values(), north=northing)
+    item = item_of(draft, tmp_path, partial=True)
+    assert items_places(item, [(60, 50)])[0] == pytest.approx((138.73, 35.36), abs=1e-6)
+    assert item.properties["conformance:warnings"] == []
+
+
+def test_the_footprint_leaves_a_swath_corner_that_the_pixels_contradict(tmp_path):
+    draft = scene().draft()
+    truth = item_of(draft, tmp_path)
+    shifted("Img_ImageSceneLeftTopLongitude", 0.2)(draft)
+    item = item_of(draft, tmp_path)
+    assert item.properties["alos:footprint_source"] == "pixels"
+    assert item.bbox == pytest.approx(truth.bbox, abs=0.005)
+
+
+def test_gsd_is_on_the_ground_with_or_without_a_raster(tmp_path):
+    draft = scene(projection="MER", latitude=60, spacing=12.5).draft()
+    item = item_of(draft, tmp_path / "whole")
+    assert item.properties["gsd"] == item.assets["hh"].extra_fields["raster:bands"][0]["spatial_resolution"] == 6.27
+    draft.rasters.clear()
+    assert item_of(draft, tmp_path / "summary", partial=True).properties["gsd"] == 6.27
+
+
+def test_assets_say_what_their_values_are(tmp_path):
+    radar, camera = (item_of(scene(kind).draft(), tmp_path / kind) for kind in (PALSAR, PRISM))
+    assert "uncalibrated digital numbers" in camera.assets["pan"].description
+    assert "10 log10 of the mean of DN², plus the Item's `alos:calibration_factor`" in radar.assets["hv"].description
+    assert radar.assets["hv"].extra_fields["raster:bands"][0]["unit"] == "DN"
 
 
 def test_the_2014_edition_keeps_its_rotation(tmp_path):

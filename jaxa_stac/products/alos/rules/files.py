@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from jaxa_stac.conformance.rules import ERROR, WARNING, CannotCheck, Mismatch, RuleSet
+from jaxa_stac.conformance.rules import ERROR, CannotCheck, Mismatch, RuleSet
 from jaxa_stac.products.alos.facts import Scene
 from jaxa_stac.products.alos.grouping import STRAY
 from jaxa_stac.products.alos.spec.documents import FILES, NAMES, PALSAR_PART, SUMMARY
@@ -64,7 +64,7 @@ def ids_agree(scene: Scene) -> Iterator[Mismatch]:
         yield Mismatch(scene.first_name, "product id, mode", expected, naming.letters["mode"])
 
 
-@rules.rule("alos.name.orbit", WARNING, *NAMES, real=True)
+@rules.rule("alos.name.orbit", ERROR, *NAMES, real=True)
 def orbit_was_flown(scene: Scene) -> Iterator[Mismatch]:
     """The orbit is one of the mission's, the frame is one of an orbit's, and PALSAR's node is that of the frame."""
     if not (position := scene.naming.position):

@@ -124,3 +124,5 @@ WAVELENGTHS = {
 """In micrometres."""
 FILL = 0
 """The value of the pixels around the swath."""
+REACH = 1500
+"""Kilometres from the point under the satellite within which every scene lies. PALSAR's steepest look reaches 950."""

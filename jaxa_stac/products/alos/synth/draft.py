@@ -69,7 +69,7 @@ def draft_scene(
 ) -> Draft:
     """`swath` is in columns and rows, clockwise from the left top."""
     assert grid.crs
-    sensor, scenery = naming.sensor, Scenery(grid.width, grid.height, swath, seed)
+    sensor, scenery = naming.sensor, Scenery(grid.width, grid.height, swath, seed, str(naming))
     rasters = {
         band: DraftRaster(
             naming.file_name(band),

@@ -20,12 +20,13 @@ _NORTHWARD = ((0.0, 0.16), (0.84, 0.0), (1.0, 0.84), (0.16, 1.0))
 _SKEWED = ((0.05, 0.0), (1.0, 0.0), (0.95, 1.0), (0.0, 1.0))
 _INCLINATION = math.radians(98.16)
 _MOST_TURNED_WHEN_GEOCODED = 5
+_IN_SIGHT = 1000  # km; the poles lie 910 from the track
 _LONGEST_SIDE = 500_000  # metres, more than ScanSAR's
 
 
 @dataclass(frozen=True)
 class SyntheticScene:
-    """A recipe for a scene. The same recipe always writes the same bytes."""
+    """The parameters of a scene. The same ones always write the same bytes."""
 
     kind: str = PALSAR.kind
     latitude: float = 35.36
@@ -105,13 +106,20 @@ class SyntheticScene:
         if self.orbit is not None:
             if not 1 <= self.orbit <= LAST_ORBIT:
                 raise ValueError(f"the orbit is from 1 to {LAST_ORBIT}, not {self.orbit}")
-            return Position(self.orbit, frame)
+            return self._nearest_pass(self.orbit, frame)
 
         def hours_off(position: Position) -> float:
             return abs((position.time.timestamp() / 3600 + self.longitude / 15 - hour + 12) % 24 - 12)
 
         first = CYCLE * (4 + (self.seed + 14) % 36)
-        return min((Position(orbit, frame) for orbit in range(first, first + CYCLE)), key=hours_off)
+        in_season = min((Position(orbit, frame) for orbit in range(first, first + CYCLE)), key=hours_off)
+        return self._nearest_pass(in_season.orbit, frame)
+
+    def _nearest_pass(self, orbit: int, frame: int) -> Position:
+        """That orbit if it comes within sight of the place, else the nearest in time that does."""
+        positions = (Position(orbit + step * sign, frame) for step in range(CYCLE) for sign in (1, -1))
+        place = (self.longitude, self.latitude)
+        return next(each for each in positions if each.is_flown and each.kilometres_from(*place) <= _IN_SIGHT)
 
     def _grid(self) -> Grid:
         nearest, furthest = LATITUDES[self.projection]

@@ -31,12 +31,14 @@ class Scenery:
     swath: Sequence[Point]
     """A convex ring of columns and rows. The rest is fill."""
     seed: int
+    name: str
+    """Sets the grain, since no two products have the same pixels."""
 
     def blocks(self, band: str, data_type: str) -> Iterator[NDArray[Any]]:
         """Whole rows, top down, so that a full-size scene is never whole in memory."""
         side = min(_FINEST_MAP, max(self.width, self.height))
         brightness = self._brightness(band, side)
-        random = np.random.default_rng([self.seed, list(_COVERS).index(band)])
+        random = np.random.default_rng([self.seed, list(_COVERS).index(band), *self.name.encode()])
         grain = 0.3 if data_type == "uint16" else 0.03  # radar has speckle
         columns = np.arange(self.width)
         step = max(1, _BLOCK_PIXELS // self.width)
