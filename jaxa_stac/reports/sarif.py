@@ -16,12 +16,14 @@ from jaxa_stac.reports.json import dumps
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 _LEVELS = {Severity.ERROR: "error", Severity.WARNING: "warning", Severity.INFO: "note"}
 _LINE = re.compile(r"line ([1-9][0-9]*)")
-_URL = re.compile(r"[a-z][a-z0-9+.-]+://[^/]*")
+_URL = re.compile(r"[a-z][a-z0-9+.-]+://")
 
 
 def render_sarif(report: Report, rules: Mapping[str, Rule]) -> str:
     indices = {rule: index for index, rule in enumerate(sorted({each.rule for each in report.all_findings()}))}
-    notifications = list(_notifications(report))
+    results = [_result(product, each, indices[each.rule]) for product, each in report.located_findings()]
+    # GitHub drops the results of a run that did not succeed, so only one that has nothing to tell may say so.
+    succeeded = bool(results) or any(product.status is not Status.INCOMPLETE for product in report.products)
     run = {
         "tool": {
             "driver": {
@@ -32,12 +34,12 @@ def render_sarif(report: Report, rules: Mapping[str, Rule]) -> str:
         },
         "invocations": [
             {
-                "executionSuccessful": not any(each["level"] == "error" for each in notifications),
+                "executionSuccessful": succeeded,
                 "exitCode": report.exit_code,
-                "toolExecutionNotifications": notifications,
+                "toolExecutionNotifications": list(_notifications(report, "warning" if succeeded else "error")),
             }
         ],
-        "results": [_result(product, each, indices[each.rule]) for product, each in report.located_findings()],
+        "results": results,
         "properties": {"status": report.status, "verdict": printable(digest.headline(report))},
     }
     return dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]})
@@ -70,7 +72,11 @@ def _result(product: ProductReport | None, finding: Finding, rule_index: int) ->
         "locations": [{"physicalLocation": physical}],
         "partialFingerprints": {"finding/v1": hashlib.sha256(identity.encode()).hexdigest()},
         "occurrenceCount": max(finding.count, 1),
-        "properties": {"severity": finding.severity, **({"kind": product.kind, "id": product.id} if product else {})},
+        "properties": {
+            "severity": finding.severity,
+            "path": path,
+            **({"kind": product.kind, "id": product.id} if product else {}),
+        },
     }
     if finding.waiver:
         justification = printable(finding.waiver.reason)
@@ -78,13 +84,14 @@ def _result(product: ProductReport | None, finding: Finding, rule_index: int) ->
     return result
 
 
-def _notifications(report: Report) -> Iterator[dict[str, Any]]:
+def _notifications(report: Report, gravest: str) -> Iterator[dict[str, Any]]:
+    """In SARIF, a notification of level `error` means that the whole run failed."""
     if not report.products:
-        yield {"level": "error", "message": _message("No product found.")}
+        yield {"level": gravest, "message": _message("No product found.")}
     for group in digest.by_reason(report):
         unfinished = [each for each in group.products if each.status is Status.INCOMPLETE]
         yield {
-            "level": "error" if group.incomplete and (unfinished or not group.products) else "note",
+            "level": gravest if group.incomplete and (unfinished or not group.products) else "note",
             "message": _message(f"Not checked ({', '.join(group.rules)}): {group.reason}"),
             "locations": [
                 {"physicalLocation": {"artifactLocation": {"uri": _uri(path)}}}
@@ -99,10 +106,8 @@ def _message(text: str) -> dict[str, str]:
 
 
 def _uri(path: str) -> str:
-    start = match[0] if (match := _URL.match(path)) else ""
-    rest = quote(path.removeprefix(start), errors="surrogateescape")
-    if start:
-        return quote(start, safe=":/[]") + rest
+    """A URL becomes a relative path that begins with its host, since GitHub refuses a log with any other scheme."""
+    rest = quote(path[match.end() :] if (match := _URL.match(path)) else path, errors="surrogateescape")
     if re.match(r"[A-Za-z]:/", path):
         return f"file:///{rest.replace('%3A', ':', 1)}"
     return f"file://{rest}" if path.startswith("/") else rest

@@ -9,7 +9,7 @@ import junitparser
 import pytest
 from sarif_kit.validate import validation_errors
 
-from jaxa_stac.conformance.report import Report
+from jaxa_stac.conformance.report import NotChecked, Report, Status
 from jaxa_stac.reports.json import render_json
 from jaxa_stac.reports.junit import render_junit
 from jaxa_stac.reports.sarif import render_sarif
@@ -92,7 +92,17 @@ def test_sarif_follows_the_standards_schema(make):
     assert len(run["results"]) == len(list(report.all_findings()))
     assert all(run["tool"]["driver"]["rules"][each["ruleIndex"]]["id"] == each["ruleId"] for each in run["results"])
     assert run["invocations"][0]["exitCode"] == report.exit_code
-    assert run["invocations"][0]["executionSuccessful"] is (make is samples.passed)
+    levels = {each["level"] for each in run["invocations"][0]["toolExecutionNotifications"]}
+    assert run["invocations"][0]["executionSuccessful"] is ("error" not in levels)
+
+
+def test_sarif_says_that_a_run_failed_only_if_no_result_is_lost_by_it():
+    unread = product("C", status=Status.INCOMPLETE, not_checked=(NotChecked("*", "it is locked", incomplete=True),))
+    reports = samples.mixed(), Report(products=(product("A"), unread)), Report(products=(unread,)), Report()
+    invocations = [sarif(report)["runs"][0]["invocations"][0] for report in reports]
+    assert [each["executionSuccessful"] for each in invocations] == [True, True, False, False]
+    (notification,) = invocations[1]["toolExecutionNotifications"]
+    assert (notification["level"], invocations[1]["exitCode"]) == ("warning", 3)
 
 
 def test_sarif_places_findings_and_suppresses_the_waived():
@@ -110,13 +120,15 @@ def test_sarif_places_findings_and_suppresses_the_waived():
         ("a:b", "a%3Ab"),
         ("/data/納", "file:///data/%E7%B4%8D"),
         ("C:/data", "file:///C:/data"),
-        ("s3://bucket/a b", "s3://bucket/a%20b"),
+        ("s3://bucket/a b", "bucket/a%20b"),
+        ("https://example.org:8443/a", "example.org%3A8443/a"),
         ("caf\udce9", "caf%E9"),
     ],
 )
 def test_sarif_paths_are_uris(path, uri):
     (result,) = sarif(Report(products=(product("A", path=path, findings=(finding(),)),)))["runs"][0]["results"]
     assert result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"] == f"{uri}/HDR.txt"
+    assert result["properties"]["path"] == f"{path}/HDR.txt".replace("\udce9", "\\xe9")
 
 
 def test_sarif_keeps_a_deliverys_text_as_text():
