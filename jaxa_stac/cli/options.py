@@ -13,7 +13,11 @@ Config = Annotated[
 ]
 Expect = Annotated[
     list[Path] | None,
-    typer.Option(metavar="FILE", help="What should be there: ids, time ranges or lines of sha256sum. Repeatable."),
+    typer.Option(
+        metavar="FILE",
+        help="A list of what should be there: ids, boxes, time ranges or checksums. "
+        "Or one entry that begins with a kind, such as 'aw3d30 138,34,141,37'. Repeatable.",
+    ),
 ]
 
 

@@ -2,15 +2,14 @@
 
 import hashlib
 import json
-import re
-import tomllib
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from jaxa_stac.config.expected_lists import ExpectedBuilder, naming
-from jaxa_stac.config.tables import check_tables, read_expected, read_limits, read_policy
+from jaxa_stac.config.expected_lists import ExpectedBuilder
+from jaxa_stac.config.files import naming, read_toml
+from jaxa_stac.config.tables import check_tables, read_expected, read_limits, read_policy, read_required
 from jaxa_stac.conformance.expected import Expected
 from jaxa_stac.conformance.policy import Policy
 from jaxa_stac.conformance.report import ProductReport, verdict
@@ -18,7 +17,6 @@ from jaxa_stac.conformance.rules import Severity
 from jaxa_stac.delivery.limits import Limits
 from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.errors import UsageError
-from jaxa_stac.formats.text import decode
 from jaxa_stac.products.family import Family, ReadOptions
 from jaxa_stac.products.registry import families
 
@@ -33,6 +31,8 @@ class Options:
     limits: Limits = field(default_factory=Limits)
     settings: Mapping[str, Any] = field(default_factory=dict)
     """By family name."""
+    required: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    """By family name, the parts that a product must have."""
     policy: Policy = field(default_factory=Policy)
     expected: Expected = field(default_factory=Expected)
     config: str | None = None
@@ -42,7 +42,7 @@ class Options:
 
     def fingerprint(self) -> str:
         """Changes when a product's verdict might, as on the day after a waiver expires. The same in any process."""
-        deciding = [self.partial, self.quick, self.fail_on, self.limits, self.settings]
+        deciding = [self.partial, self.quick, self.fail_on, self.limits, self.settings, self.required]
         deciding += [self.policy.waivers, self.policy.severities, self.expected.files]
         return hashlib.sha256(json.dumps(_canonical(deciding)).encode()).hexdigest()
 
@@ -53,7 +53,7 @@ class Options:
         return report if status is report.status else replace(report, status=status)
 
     def for_family(self, family: Family[Any]) -> ReadOptions:
-        return ReadOptions(self.partial, self.quick, self.settings[family.name])
+        return ReadOptions(self.partial, self.quick, self.settings[family.name], self.required.get(family.name))
 
 
 def _canonical(value: Any) -> Any:
@@ -85,23 +85,20 @@ def load_options(
         raise UsageError(f"fail_on is 'error' or 'warning', not {fail_on!r}")
     expected = ExpectedBuilder()
     for path in path_list(expect):
-        expected.add_list(Path(path))
+        expected.add_argument(Path(path))
     with naming(f"config {config}"):
-        tables = tomllib.loads("\n".join(_lines(Path(config)))) if config else {}
+        tables = read_toml(Path(config)) if config else {}
         check_tables(tables, [family.name for family in families()])
         read_expected(tables.get("expected", {}), Path(config or "").parent, expected)
-        return Options(
+        options = Options(
             partial=partial,
             quick=quick,
             fail_on=Severity(fail_on),
             limits=read_limits(tables.get("limits", {})),
             settings={family.name: family.configure(tables.get(family.name, {})) for family in families()},
             policy=read_policy(tables),
-            expected=expected.build(),
+            required=read_required(tables.get("required", {})),
             config=Path(config).as_posix() if config else None,
             previews=previews,
         )
-
-
-def _lines(path: Path) -> list[str]:
-    return re.split(r"\r*\n|\r", decode(path.read_bytes()).content)
+    return replace(options, expected=expected.build())

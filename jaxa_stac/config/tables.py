@@ -1,41 +1,54 @@
 """The tables of the config file. A mistake in one is refused: a gate must not run on a policy that nobody meant."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from datetime import UTC, date, datetime
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from jaxa_stac.config.expected_lists import ExpectedBuilder, naming
+from jaxa_stac.config.expected_lists import ExpectedBuilder
+from jaxa_stac.config.files import naming
 from jaxa_stac.config.rulebook import all_rules
 from jaxa_stac.conformance.policy import Policy
 from jaxa_stac.conformance.report import Waiver
 from jaxa_stac.conformance.rules import Severity
 from jaxa_stac.delivery.limits import Limits
 from jaxa_stac.errors import UsageError
+from jaxa_stac.products.registry import families
 
 Table = Mapping[str, Any]
 
 
 def check_tables(tables: Table, family_names: Sequence[str]) -> None:
-    _only(tables, ["waiver", "severity", "expected", "limits", *family_names], "table")
+    _only(tables, ["waiver", "severity", "expected", "required", "limits", *family_names])
     for name, table in tables.items():
         if name == "waiver":
             if not isinstance(table, list) or not all(isinstance(each, dict) for each in table):
-                raise UsageError("each waiver is a table headed [[waiver]], with two brackets")
+                raise UsageError("Each waiver is a table headed [[waiver]], with two brackets.")
         elif not isinstance(table, dict):
-            raise UsageError(f"{name} is a table headed [{name}]")
+            raise UsageError(f"{name} must be a table headed [{name}].")
 
 
 def read_limits(table: Table) -> Limits:
     with naming("[limits]"):
-        _only(table, [each.name for each in fields(Limits)], "limit")
+        _only(table, [each.name for each in fields(Limits)])
         for name, value in table.items():
             if type(value) is not int or value < 1:
-                raise UsageError(f"{name} is a positive integer, not {value!r}")
+                raise UsageError(f"{name} must be a positive integer, not {value!r}.")
     return Limits(**table)
+
+
+def read_required(table: Table) -> dict[str, frozenset[str]]:
+    known = {family.name: family.parts for family in families() if family.parts}
+    with naming("[required]"):
+        _only(table, list(known))
+        required = {name: frozenset(each.lower() for each in _strings(table, name)) for name in table}
+        for name, parts in required.items():
+            _only(sorted(parts), known[name])
+    return required
 
 
 def read_policy(tables: Table) -> Policy:
@@ -45,23 +58,24 @@ def read_policy(tables: Table) -> Policy:
             waivers.append(_waiver(table))
     with naming("[severity]"):
         severities = _severities(tables.get("severity", {}))
-    expired = tuple(each for each in waivers if each.expires and each.expires < today())
+    day = today()
+    expired = tuple(each for each in waivers if each.expires and each.expires < day)
+    in_force = tuple(each for each in waivers if not each.expires or each.expires >= day)
     split_from = {rule.id: rule.split_from for rule in all_rules() if rule.split_from}
-    return Policy(tuple(each for each in waivers if each not in expired), expired, severities, split_from)
+    return Policy(in_force, expired, severities, split_from)
 
 
 def read_expected(table: Table, folder: Path, builder: ExpectedBuilder) -> None:
     adders: dict[str, Callable[[str], None]] = {
         "ids": builder.add_id,
+        "boxes": builder.add_box,
         "periods": builder.add_period,
-        "lists": lambda name: builder.add_list(folder / name),
+        "lists": lambda name: builder.add_list(folder / name.replace("\\", "/")),
     }
     with naming("[expected]"):
-        _only(table, list(adders), "key")
-        for key, entries in table.items():
-            if not isinstance(entries, list) or not all(isinstance(each, str) for each in entries):
-                raise UsageError(f'{key} is a list of strings, as in {key} = ["..."]')
-            for entry in entries:
+        _only(table, list(adders))
+        for key in table:
+            for entry in _strings(table, key):
                 adders[key](entry)
 
 
@@ -71,17 +85,17 @@ def today() -> date:
 
 
 def _waiver(table: Table) -> Waiver:
-    _only(table, [each.name for each in fields(Waiver)], "key")
+    _only(table, [each.name for each in fields(Waiver)])
     for key in ("rule", "reason", *({"path"} & table.keys())):
         if not isinstance(table.get(key), str) or not table[key].strip():
-            raise UsageError(f"needs a {key}, as text that is not blank")
+            raise UsageError(f"A waiver needs a {key}, as text that is not blank.")
     _rule_ids(table["rule"])
     expires = table.get("expires")
     if expires is not None and type(expires) is not date:
         try:
             expires = date.fromisoformat(expires)
         except (TypeError, ValueError):
-            raise UsageError(f"expires is a date such as 2027-06-30, not {expires}") from None
+            raise UsageError(f"expires must be a date such as 2027-06-30, not {expires}.") from None
     return Waiver(rule=table["rule"], reason=table["reason"], path=table.get("path"), expires=expires)
 
 
@@ -93,7 +107,7 @@ def _severities(table: Table) -> dict[str, Severity]:
     for pattern, value in _flattened(table):
         ids = _rule_ids(pattern)
         if value not in list(Severity):
-            raise UsageError(f"{pattern} is one of {', '.join(Severity)}, not {value!r}")
+            raise UsageError(f"{pattern} must be error, warning or info, not {value!r}.")
         for each in ids:
             (by_id if each == pattern else inherited if pattern in ids else by_glob)[each] = Severity(value)
     return by_glob | inherited | by_id
@@ -108,16 +122,23 @@ def _flattened(table: Table, prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield f"{prefix}{key}", value
 
 
+@cache
 def _rule_ids(pattern: str) -> list[str]:
     known = {rule.id: (rule.id, rule.split_from or rule.id) for rule in all_rules()}
     if matching := [each for each, names in known.items() if any(fnmatchcase(name, pattern) for name in names)]:
         return matching
-    near = get_close_matches(pattern, known, n=1)
-    hint = f"did you mean {near[0]}?" if near else "`jaxa-stac rules` lists them"
-    raise UsageError(f"no rule is called {pattern}; {hint}")
+    if near := get_close_matches(pattern, known, n=1):
+        raise UsageError(f"No rule is called {pattern}. Did you mean {near[0]}?")
+    raise UsageError(f"No rule is called {pattern}. `jaxa-stac rules` lists them.")
 
 
-def _only(table: Table, names: Sequence[str], noun: str) -> None:
-    for name in table:
-        if name not in names:
-            raise UsageError(f"there is no {noun} called {name}, only {', '.join(names)}")
+def _strings(table: Table, key: str) -> list[str]:
+    if not isinstance(entries := table[key], list) or not all(isinstance(each, str) for each in entries):
+        raise UsageError(f'{key} must be a list of strings, as in {key} = ["..."].')
+    return entries
+
+
+def _only(names: Iterable[str], known: Sequence[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise UsageError(f"{name} is not known here. The choices are: {', '.join(known)}.")

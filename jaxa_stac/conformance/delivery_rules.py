@@ -45,6 +45,13 @@ DUPLICATE_ID = Rule(
 EXPECTED_PRODUCT = Rule(
     "expected.product", ERROR, (), "Each id in the expected contents is that of a delivered product."
 )
+EXPECTED_SHORE_TILE = Rule(
+    "expected.shore-tile",
+    WARNING,
+    (),
+    "Each tile of an expected box that may have land was delivered.",
+    "The shoreline is too coarse to be sure of such a tile. With land beyond doubt, it is `expected.product`.",
+)
 EXPECTED_PERIOD = Rule(
     "expected.period",
     ERROR,
@@ -78,6 +85,7 @@ RULES = (
     COPY_DIFFERS,
     SAME_PIXELS,
     EXPECTED_PRODUCT,
+    EXPECTED_SHORE_TILE,
     EXPECTED_PERIOD,
     EXPECTED_FILE,
     EXPECTED_CHECKSUM,

@@ -6,14 +6,43 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
+from enum import StrEnum
 
-from jaxa_stac.conformance.delivery_rules import EXPECTED_PERIOD, EXPECTED_PRODUCT
+from jaxa_stac.conformance.delivery_rules import EXPECTED_PERIOD, EXPECTED_PRODUCT, EXPECTED_SHORE_TILE
 from jaxa_stac.conformance.engine import finding
 from jaxa_stac.conformance.report import Finding, ProductReport
 from jaxa_stac.conformance.rules import Mismatch
 
 _SEAM = timedelta(seconds=1)
 """An hour may end at 59:59 and the next begin on the hour."""
+
+
+class Place(StrEnum):
+    """What the shoreline shows in a tile of an expected box."""
+
+    LAND = "land"
+    SHORE = "shore"
+    """So little land that the tile may not exist."""
+
+
+@dataclass(frozen=True, slots=True)
+class ExpectedId:
+    id: str
+    kind: str | None = None
+    place: Place | None = None
+    """None for an id that the user wrote out."""
+
+    def absence(self) -> Finding:
+        if self.place is Place.SHORE:
+            message = "This tile was not delivered. It has so little land that it may not exist."
+            return finding(EXPECTED_SHORE_TILE, Mismatch(self.id, message=message))
+        if self.place is Place.LAND:
+            message = "This tile was not delivered, though it is in the expected box and has land."
+        elif self.kind:
+            message = f"No delivered product of the kind {self.kind} has this id."
+        else:
+            message = "No delivered product has this id."
+        return finding(EXPECTED_PRODUCT, Mismatch(self.id, message=message))
 
 
 @dataclass(frozen=True)
@@ -31,7 +60,7 @@ class ListedFile:
 
 @dataclass(frozen=True)
 class Expected:
-    ids: tuple[str, ...] = ()
+    ids: tuple[ExpectedId, ...] = ()
     periods: tuple[Period, ...] = ()
     files: Mapping[str, ListedFile] = field(default_factory=dict)
     """By `comparable` name."""
@@ -44,10 +73,13 @@ class Expected:
 
     def absences(self, products: Sequence[ProductReport]) -> Iterator[Finding]:
         """Of products. A broken one has arrived, and has findings of its own."""
-        arrived = {start for product in products for start in _starts(product.id)} if self.ids else set()
-        for product_id in self.ids:
-            if comparable(product_id) not in arrived:
-                yield finding(EXPECTED_PRODUCT, Mismatch(product_id, message="No delivered product has this id."))
+        arrived = {
+            (kind, start)
+            for product in (products if self.ids else ())
+            for start in _starts(product.id)
+            for kind in (None, product.kind)
+        }
+        yield from (each.absence() for each in self.ids if (each.kind, comparable(each.id)) not in arrived)
         for period in self.periods:
             yield from (finding(EXPECTED_PERIOD, gap) for gap in _gaps(period, products))
 
@@ -72,9 +104,11 @@ def _gaps(period: Period, products: Sequence[ProductReport]) -> Iterator[Mismatc
             spans[each.kind].append((each.start, each.end))
     for kind, own in sorted(spans.items()) or [(period.kind, [])]:
         reached = period.start
+        message = "No delivered product covers this time."
+        if kind:
+            message = f"No delivered product of the kind {kind} covers this time."
         for start, end in [*sorted(own), (period.end, period.end)]:
             if start - reached > _SEAM or not own:
-                message = f"No delivered {f'{kind} ' if kind else ''}product covers this time."
                 yield Mismatch(f"{_instant(reached)}/{_instant(start)}", message=message)
             reached = max(reached, end)
 

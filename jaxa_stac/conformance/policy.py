@@ -1,16 +1,17 @@
 """House policy, apart from conformance: which findings a team has chosen to live with, or to weigh otherwise."""
 
 import posixpath
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
+from functools import cached_property
 from typing import TypeVar
 
 from jaxa_stac.conformance.delivery_rules import WAIVER_EXPIRED, WAIVER_UNUSED
 from jaxa_stac.conformance.engine import finding
-from jaxa_stac.conformance.globs import any_matches
+from jaxa_stac.conformance.globs import GlobIndex, any_matches
 from jaxa_stac.conformance.report import Finding, ProductReport, Report, Waiver, file_path
-from jaxa_stac.conformance.rules import Mismatch, Rule, Severity
+from jaxa_stac.conformance.rules import Mismatch, Severity
 
 Subject = TypeVar("Subject", ProductReport, Report)
 
@@ -40,10 +41,15 @@ class Policy:
 
     def review(self, report: Report, config: str) -> list[Finding]:
         """Findings about the waivers themselves."""
-        notes = [_note(WAIVER_EXPIRED, waiver, f"expired on {waiver.expires}", config) for waiver in self.expired]
-        located = [*report.located_findings(), *((None, each) for each in notes)]
-        unused = [waiver for waiver in self.waivers if not any(self._covers(waiver, *each) for each in located)]
-        return notes + [_note(WAIVER_UNUSED, waiver, "matches no finding", config) for waiver in unused]
+        notes = [finding(WAIVER_EXPIRED, Mismatch(config, message=_expired(waiver))) for waiver in self.expired]
+        located = [*report.located_findings(), *((None, each) for each in notes)] if self.waivers else []
+        used = {waiver for each in located for waiver in self._covering(*each)}
+        unused = [waiver for waiver in self.waivers if waiver not in used]
+        return notes + [finding(WAIVER_UNUSED, Mismatch(config, message=_unused(waiver))) for waiver in unused]
+
+    @cached_property
+    def _index(self) -> GlobIndex:
+        return GlobIndex([waiver.path or "" for waiver in self.waivers])
 
     def _weigh(self, product: ProductReport | None, found: Finding) -> Finding:
         default = found.default_severity or found.severity
@@ -52,22 +58,37 @@ class Policy:
             found,
             severity=severity,
             default_severity=None if severity is default else default,
-            waiver=next((waiver for waiver in self.waivers if self._covers(waiver, product, found)), None),
+            waiver=next(self._covering(product, found), None),
         )
 
-    def _covers(self, waiver: Waiver, product: ProductReport | None, found: Finding) -> bool:
-        if not any(fnmatchcase(each, waiver.rule) for each in (found.rule, self.split_from.get(found.rule)) if each):
-            return False
-        if waiver.path is None:
-            return True
-        path = file_path(product, found)
-        folders = [path[:end] for end, character in enumerate(path) if character == "/"]
-        if waiver.path.endswith("*"):
-            # A bundle is named after its corner tile, and a waiver for that tile must not cover all the others.
-            folders = [each for each in folders if product and product.id in posixpath.basename(each)]
-        return any_matches(waiver.path, [path, *folders, *([f"{product.path}/{product.id}"] if product else [])])
+    def _covering(self, product: ProductReport | None, found: Finding) -> Iterator[Waiver]:
+        """In the config's order."""
+        rules = found.rule, self.split_from.get(found.rule, found.rule)
+        paths = [file_path(product, found), *([f"{product.path}/{product.id}"] if product else [])]
+        for number in self._index.candidates("/".join(paths)):
+            waiver = self.waivers[number]
+            if any(fnmatchcase(rule, waiver.rule) for rule in rules) and _is_within(waiver.path, paths, product):
+                yield waiver
 
 
-def _note(rule: Rule, waiver: Waiver, fault: str, config: str) -> Finding:
-    scope = f"{waiver.rule} for {waiver.path}" if waiver.path else waiver.rule
-    return finding(rule, Mismatch(config, message=f"The waiver of {scope} {fault}. Its reason: {waiver.reason}"))
+def _is_within(glob: str | None, paths: list[str], product: ProductReport | None) -> bool:
+    """The first path is the file's."""
+    if glob is None:
+        return True
+    folders = [paths[0][:end] for end, character in enumerate(paths[0]) if character == "/"]
+    if glob.endswith("*"):
+        # A bundle is named after its corner tile, and a waiver for that tile must not cover all the others.
+        folders = [each for each in folders if product and product.id in posixpath.basename(each)]
+    return any_matches(glob, [*paths, *folders])
+
+
+def _expired(waiver: Waiver) -> str:
+    if waiver.path:
+        return f"The waiver of {waiver.rule} for {waiver.path} expired on {waiver.expires}. Its reason: {waiver.reason}"
+    return f"The waiver of {waiver.rule} expired on {waiver.expires}. Its reason: {waiver.reason}"
+
+
+def _unused(waiver: Waiver) -> str:
+    if waiver.path:
+        return f"The waiver of {waiver.rule} for {waiver.path} matches no finding. Its reason: {waiver.reason}"
+    return f"The waiver of {waiver.rule} matches no finding. Its reason: {waiver.reason}"

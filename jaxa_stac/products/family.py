@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic
 
 from jaxa_stac.conformance.documents import Document
+from jaxa_stac.conformance.expected import Place
 from jaxa_stac.conformance.report import ProductReport, Unrecognised
-from jaxa_stac.conformance.rules import F, Facts, RuleSet
+from jaxa_stac.conformance.rules import Excused, F, Facts, RuleSet
 from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.hrefs import file_at
 from jaxa_stac.errors import UsageError
@@ -43,6 +44,16 @@ class ReadOptions:
     quick: bool = False
     settings: Any = None
     """What the family's `configure` returned."""
+    required: frozenset[str] | None = None
+    """Which of the family's `parts` the config requires, if it says."""
+
+    def requires(self, part: str) -> bool:
+        """Whether a product that should have this part fails without it."""
+        return not self.partial if self.required is None else part in self.required
+
+    def lacking(self, part: str, reason: str) -> str:
+        """The reason for not checking an absent part, which is an excuse unless the part is required."""
+        return reason if self.requires(part) else Excused(reason)
 
 
 @dataclass(frozen=True)
@@ -92,6 +103,8 @@ class Family(ABC, Generic[F]):
     delivery_rules: RuleSet[Delivered] = RuleSet()
     has_forms: bool = False
     """Several products may make one Item. Before `build` joins one to an earlier build's, it runs `delivery_rules`."""
+    parts: tuple[str, ...] = ()
+    """What a product may lack, as `[required]` in the config names it."""
     order: int = 0
     """Families with a lower number see the files first. One that opens files to know them comes late."""
 
@@ -106,6 +119,10 @@ class Family(ABC, Generic[F]):
 
     def archived_product(self, name: str) -> tuple[str, str] | None:
         """The kind and id that an archive's name promises, to report it under when it cannot be opened."""
+        return None
+
+    def tiles(self, box: tuple[float, float, float, float]) -> Mapping[str, Place] | None:
+        """The ids of the products that a box should have. None if a place does not decide that."""
         return None
 
     @abstractmethod

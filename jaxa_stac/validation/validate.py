@@ -33,7 +33,8 @@ def validate(
         quick: Read headers and metadata only.
         fail_on: `error` or `warning`: the severity from which a finding fails its product.
         config: A TOML config file. Unlike the command, this function looks for none by itself.
-        expect: One file or several that list what should be there: ids, time ranges or lines of sha256sum.
+        expect: One file or several that list what should be there: ids, boxes, time ranges or checksums.
+            An entry that begins with a kind, such as `aw3d30 138,34,141,37`, may stand for a file.
         workers: How many processes to use. By default one for each core available.
         scheduler: The address of a dask.distributed scheduler whose workers share the storage.
         progress: Called with the number of tasks done and their total.

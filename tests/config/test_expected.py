@@ -1,13 +1,14 @@
 import hashlib
 import shutil
 import subprocess
+from collections import Counter
 from datetime import UTC, datetime, timedelta
 
 import pytest
 
 import jaxa_stac
 from jaxa_stac.config.options import load_options
-from jaxa_stac.conformance.expected import Expected, Period
+from jaxa_stac.conformance.expected import Expected, ExpectedId, Period
 from jaxa_stac.products.common.packing import pack
 from jaxa_stac.products.gsmap.synth import SyntheticGranule
 from tests.products.aw3d30.tiles import SMALL, part, small_tile
@@ -45,7 +46,40 @@ def test_an_id_is_whole_or_the_tile_or_scene_that_begins_one():
     products = [product("N035E138_MED"), product("ALPSRP057160820-H1.5GUA")]
     present = ("n035e138", "N035E138_MED", "ALPSRP057160820", "ALPSRP057160820-H1.5GUA")
     missing = ("N035E13", "N035E139", "ALPSRP05716082", "MED")
-    assert absent(Expected(ids=present + missing), products) == list(missing)
+    assert absent(Expected(ids=tuple(map(ExpectedId, present + missing))), products) == list(missing)
+
+
+def test_an_id_after_a_kind_is_met_only_by_that_kind(listing, tmp_path):
+    products = [product("09ld16", kind="morittai-elevation"), product("09LD17", kind="morittai-ortho")]
+    entries = ["morittai-ortho 09LD16", "morittai-elevation 09LD16", "morittai-ortho 09LD17"]
+    (config := tmp_path / "config.toml").write_text(f"[expected]\nids = {entries}")
+    for given in ({"expect": entries}, {"expect": listing("\n".join(entries))}, {"config": config}):
+        (lack,) = load_options(**given).expected.absences(products)
+        assert (lack.file, "morittai-ortho" in lack.message) == ("09LD16", True)
+    with pytest.raises(jaxa_stac.UsageError, match="No such file"):
+        load_options(expect="july order.txt")
+
+
+def test_a_box_expects_its_land_and_not_its_sea(tmp_path):
+    (config := tmp_path / "config.toml").write_text('[expected]\nboxes = ["aw3d30 138.5, 34, 142, 35.1"]')
+    lacks = load_options(config).expected.absences([product("N035E138", kind="aw3d30")])
+    assert {(each.file, each.rule) for each in lacks} == {
+        (tile, "expected.product") for tile in ("N034E138", "N034E139", "N035E139", "N035E140")
+    }
+
+
+def test_a_box_may_cross_the_antimeridian_and_yields_to_an_id():
+    assert absent(load_options(expect="aw3d30 179,-17,-179,-16").expected, []) == ["S017E179", "S017W180"]
+    islet = "aw3d30 145,-2,146,-1"
+    for entries, severity in (([islet], "warning"), ([islet, "aw3d30 S002E145"], "error")):
+        assert [each.severity for each in load_options(expect=entries).expected.absences([])] == [severity]
+
+
+def test_boxes_against_the_tiles_that_jaxa_publishes(real_data):
+    real = set((real_data / "aw3d30/tile-ids.txt").read_text().split())
+    ids = load_options(expect="aw3d30 -180,-90,180,90").expected.ids
+    outcomes = Counter((each.place, each.id in real) for each in ids)
+    assert outcomes == {("land", True): 22_966, ("shore", True): 610, ("shore", False): 14}
 
 
 def test_each_gap_in_a_time_range_is_one_finding():
@@ -89,7 +123,7 @@ def test_a_list_mixes_its_forms(encoding, listing):
         f"\\{SUM}  d\\n.zip",
     ]
     expected = load_options(expect=listing("\r\n".join(lines), encoding)).expected
-    assert expected.ids == ("N035E138", "N035E139")
+    assert expected.ids == (ExpectedId("N035E138"), ExpectedId("N035E139"))
     assert expected.periods == (Period(DAY, DAY + timedelta(days=31)), Period(DAY, DAY + timedelta(hours=6), "aw3d30"))
     names = ["納品 [1]/a #1.zip", "sub/b.zip", "c.zip", "d\n.zip"]
     assert {key: each.sha256 for key, each in expected.files.items()} == dict.fromkeys(names, SUM)
@@ -106,6 +140,12 @@ def test_a_list_mixes_its_forms(encoding, listing):
         ("2024-02-01/2024-01-01", "does not end after"),
         ("2024-02-30/2024-03-01", "is not a date"),
         ("2024/01/01", "is not an id"),
+        ("ortho 09LD16", "ortho is no product kind"),
+        ("138,34,141,37", "not a kind and a box"),
+        ("aw3d30 34,138,37,141", "not a box of west, south"),
+        ("aw3d30 138,34,138,37", "not a box of west, south"),
+        ("aw3d30 180,34,-180,37", "not a box of west, south"),
+        ("gsmap-hourly 138,34,141,37", "List their ids"),
         ("hourly 2024-01-01/2024-01-02", "hourly is no product kind"),
     ],
 )
@@ -116,7 +156,7 @@ def test_a_mistake_in_a_list_is_refused(text, cause, listing):
 
 def test_the_config_names_lists_beside_itself(listing, tmp_path):
     listing("N001E001")
-    table = '[expected]\nids = ["N002E002"]\nperiods = ["2024-01-01/2024-01-01"]\nlists = ["expected.txt"]\n'
+    table = '[expected]\nids = ["N002E002"]\nperiods = ["2024-01-01/2024-01-01"]\nlists = [\'.\\expected.txt\']\n'
     waiver = '[[waiver]]\nrule = "expected.product"\npath = "N002E002"\nreason = "All sea"'
     (tmp_path / "policy.toml").write_text(table + waiver)
     (tmp_path / "empty").mkdir()

@@ -27,6 +27,11 @@ def tile_never_sent(folder):
     return _run(folder, "expect", f"{SMALL}\nN035E138")
 
 
+@MUTATIONS.trips("expected.shore-tile")
+def islet_never_sent(folder):
+    return _run(folder, "expect", "aw3d30 145,-2,146,-1")
+
+
 @MUTATIONS.trips("expected.period")
 def day_never_sent(folder):
     return _run(folder, "expect", "2024-01-01/2024-01-01")

@@ -4,12 +4,16 @@ from datetime import UTC, date, datetime
 
 import pytest
 import tifffile
+from hypothesis import given
+from hypothesis import strategies as st
 
 import jaxa_stac
 from jaxa_stac.config.options import load_options
+from jaxa_stac.conformance import policy as policy_module
+from jaxa_stac.conformance.globs import GlobIndex, any_matches
 from jaxa_stac.conformance.policy import Policy
 from jaxa_stac.conformance.records import dump_product, load_product
-from jaxa_stac.conformance.report import NotChecked, Waiver
+from jaxa_stac.conformance.report import NotChecked, Report, Waiver
 from jaxa_stac.conformance.rules import ERROR, WARNING, Excerpt
 from jaxa_stac.products.aw3d30.synth import generate
 from jaxa_stac.products.morittai.synth import SyntheticDelivery
@@ -85,6 +89,8 @@ def test_a_waiver_holds_through_its_last_day(wrong_corner, config, monkeypatch):
         ("*_DSM.tif", False),
         ("in [new]/*_HDR.txt", False),
         ("/in [new]/**", False),
+        (r".\in [new]\**\*_HDR.txt", True),
+        (r"in [new]\*_HDR.txt", False),
     ],
 )
 def test_a_waivers_path(glob, covers):
@@ -183,26 +189,35 @@ def test_a_raised_severity_makes_an_unused_waiver_gate(config, tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ('[[waiver]]\nrule = "aw3d30.*"', "waiver 1: needs a reason"),
+        ('[[waiver]]\nrule = "aw3d30.*"', "waiver 1: A waiver needs a reason"),
         ('[[waiver]]\nrule = "aw3d30.*"\nreason = " "', "needs a reason"),
         ('[[waiver]]\nreason = "x"', "needs a rule"),
-        (WAIVE_ALL + WAIVE_ALL.replace("*", "aw3d30.hdr.corner"), "waiver 2: .*did you mean aw3d30.hdr.corners"),
-        (WAIVE_ALL.replace("*", "nothing.*"), r"no rule is called nothing\.\*"),
-        (f"{WAIVE_ALL}expiry = 2027-06-30", "no key called expiry"),
-        (f'{WAIVE_ALL}expires = "30/06/2027"', "expires is a date"),
-        (f"{WAIVE_ALL}expires = 2027-06-30T12:00:00", "expires is a date"),
-        (f"{WAIVE_ALL}expires = false", "expires is a date"),
+        (WAIVE_ALL + WAIVE_ALL.replace("*", "aw3d30.hdr.corner"), "waiver 2: .*Did you mean aw3d30.hdr.corners"),
+        (WAIVE_ALL.replace("*", "nothing.*"), r"No rule is called nothing\.\*"),
+        (f"{WAIVE_ALL}expiry = 2027-06-30", "expiry is not known here. The choices are: rule, "),
+        (f'{WAIVE_ALL}expires = "30/06/2027"', "expires must be a date"),
+        (f"{WAIVE_ALL}expires = 2027-06-30T12:00:00", "expires must be a date"),
+        (f"{WAIVE_ALL}expires = false", "expires must be a date"),
         (f'{WAIVE_ALL}path = ""', "needs a path"),
         (f'{WAIVE_ALL}path = ["a"]', "needs a path"),
         (WAIVE_ALL.replace("[[waiver]]", "[waiver]"), "two brackets"),
-        ("[[waivers]]", "no table called waivers"),
-        ('severity = "info"', "severity is a table"),
-        ('[severity]\n"aw3d30.hdr.corners" = "off"', "is one of error, warning, info"),
-        ('[severity]\n"no.such" = "info"', "no rule is called no.such"),
-        ('[expected]\nids = "N035E138"', "ids is a list"),
-        ('[expected]\ntiles = ["N035E138"]', "no key called tiles"),
+        ("[[waivers]]", "waivers is not known"),
+        ('severity = "info"', "severity must be a table"),
+        ('[severity]\n"aw3d30.hdr.corners" = "off"', "must be error, warning or info"),
+        ('[severity]\n"no.such" = "info"', "No rule is called no.such"),
+        ('[expected]\nids = "N035E138"', "ids must be a list"),
+        ('[expected]\ntiles = ["N035E138"]', "tiles is not known"),
         ('[expected]\nlists = ["gone.txt"]', r"gone\.txt: No such file"),
         ("\n\n=", "line 3"),
+        ('[required]\naw3d30 = ["dem"]', "dem is not known here. The choices are: dsm, "),
+        ('[required]\naw3d30 = "dsm"', "must be a list"),
+        ("[required]\ngsmap = []", "gsmap is not known"),
+        (WAIVE_ALL + r'path = "C:\Users\a"', "line 4: A backslash"),
+        (WAIVE_ALL + r'path = "in\DSM"', "line 4: A backslash"),
+        (WAIVE_ALL + 'path = "in\\"\n', "line 4: A backslash"),
+        (WAIVE_ALL + r'path = "in\tiles"', "tiles': A backslash"),
+        ('[expected]\nlists = ["orders\\new.txt"]', "A backslash"),
+        ('[morittai.kinds]\n"a\\b.tif" = "ignore"', "A backslash"),
     ],
 )
 def test_a_mistake_in_the_config_is_refused(text, cause, config):
@@ -217,11 +232,53 @@ def test_a_config_as_other_editors_save_it(encoding, line_end, config):
     assert load_options(config(text, encoding)).policy.waivers == (Waiver(rule="*", reason="納品元の確認待ち"),)
 
 
+@pytest.mark.parametrize(("reason", "encoding"), [("数据", "gbk"), ("공급사 확인", "cp949"), ("供應", "big5")])
+def test_a_config_in_an_encoding_that_is_not_read_is_refused(reason, encoding, config):
+    with pytest.raises(jaxa_stac.UsageError, match="Save it as UTF-8"):
+        load_options(config(WAIVE_ALL.replace("Ticket 41", reason), encoding))
+
+
+@pytest.mark.parametrize("reason", ["ﾃﾞｰﾀ ﾁｪｯｸ", "ﾃﾞｰﾀ確認", "齋"])
+def test_half_width_kana_and_rare_kanji_are_still_japanese(reason, config):
+    assert load_options(config(WAIVE_ALL.replace("Ticket 41", reason), "cp932")).policy.waivers[0].reason == reason
+
+
+def test_a_garbled_comment_does_no_harm(config):
+    assert load_options(config(f"# 数据\n{WAIVE_ALL}", "gbk")).policy.waivers
+
+
+@pytest.mark.parametrize("glob", ["{}", "**/{}*", "incoming/supplier-of-long-name/**/*_{}_HDR.txt"])
+def test_each_finding_is_tried_against_few_of_many_waivers(glob, monkeypatch):
+    tried = []
+    monkeypatch.setattr(policy_module, "any_matches", lambda *both: tried.append(both) or any_matches(*both))
+    ids = [f"N{number:03}E138" for number in range(80)]
+    policy = Policy(tuple(Waiver(rule="*", reason=each, path=glob.format(each)) for each in ids))
+    tiles = [
+        product(each, path=f"incoming/supplier-of-long-name/{each}", findings=(finding(file=f"A_{each}_HDR.txt"),))
+        for each in ids[1:]
+    ]
+    assert [policy.apply(tile, ERROR).findings[0].waiver.reason for tile in tiles] == ids[1:]
+    (unused,) = policy.review(Report(products=tuple(tiles)), "config")
+    assert (ids[0] in unused.message, len(tried)) == (True, 2 * len(tiles))
+
+
+@given(st.lists(st.text("ab/*?.\\", max_size=6), max_size=5), st.text("ab/.", max_size=8))
+def test_the_index_never_hides_a_glob_that_matches(globs, path):
+    matching = {number for number, glob in enumerate(globs) if any_matches(glob, [path])}
+    assert matching <= set(GlobIndex(globs).candidates(path))
+
+
 def test_the_fingerprint_follows_what_decides_a_verdict(config, tmp_path):
     (tmp_path / "sums").write_text(f"{'0' * 64}  a.zip")
     others = [{}, {"partial": True}, {"quick": True}, {"fail_on": "warning"}, {"expect": tmp_path / "sums"}]
     prints = [load_options(**each).fingerprint() for each in others]
-    for text in (WAIVE_ALL, WAIVE_HDR, "[limits]\nmembers = 9", '[severity]\n"aw3d30.*" = "info"'):
+    for text in (
+        WAIVE_ALL,
+        WAIVE_HDR,
+        "[limits]\nmembers = 9",
+        "[required]\nalos = []",
+        '[severity]\n"aw3d30.*" = "info"',
+    ):
         prints.append(load_options(config(text)).fingerprint())
     assert len(set(prints)) == len(prints)
     assert load_options(config("# nothing"), previews=True).fingerprint() == prints[0]

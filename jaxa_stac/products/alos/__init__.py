@@ -15,7 +15,7 @@ from jaxa_stac.products.alos.reader import read_scene
 from jaxa_stac.products.alos.rules import RULES
 from jaxa_stac.products.alos.settings import Calibration, read_calibration
 from jaxa_stac.products.alos.spec.documents import DOCUMENTS
-from jaxa_stac.products.alos.spec.sensors import SENSORS
+from jaxa_stac.products.alos.spec.sensors import BANDS, SENSORS
 from jaxa_stac.products.family import Coverage, Family, Product, ReadOptions
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 class Alos(Family[Scene]):
     name = "alos"
     kinds = tuple(sensor.kind for sensor in SENSORS)
+    parts = (*BANDS, "summary")
     documents = DOCUMENTS
     rules = RULES
 

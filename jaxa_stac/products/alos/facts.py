@@ -50,7 +50,7 @@ class Scene(Facts):
     bands: tuple[str, ...]
     """Those that the product has when it is whole."""
     missing: tuple[str, ...]
-    """Empty under `--partial`."""
+    """Only the parts that are required."""
     damage: Mapping[str, str]
     rasters: Mapping[str, Raster]
     georeferences: Mapping[str, Georeference]

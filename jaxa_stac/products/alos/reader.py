@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection
 from typing import TypeVar
 
-from jaxa_stac.conformance.rules import Excused
 from jaxa_stac.errors import FormatError
 from jaxa_stac.products.alos.facts import Scene
 from jaxa_stac.products.alos.grid import georeference
@@ -39,13 +38,13 @@ def read_scene(product: Product, options: ReadOptions) -> Scene:
     rasters = {band: raster for band in present if (raster := read(band, read_raster, files[band]))}
 
     absent = [part for part in (*bands, "summary") if part not in files]
-    reason = Excused if options.partial else str
-    unavailable = {part: reason(f"{naming.file_name(part)} is missing") for part in absent}
+    unavailable = {part: options.lacking(part, f"{naming.file_name(part)} is missing") for part in absent}
     unavailable |= {part: f"{files[part].name} cannot be read" for part in damage}
     if not own_summary:
         unavailable["own_summary"] = unavailable.get("summary", "the summary is another product's")
     if not rasters:
-        unavailable["grid"] = "no raster could be read" if present else reason("there is no raster")
+        lack = options.lacking(max(bands, key=options.requires, default=""), "there is no raster")
+        unavailable["grid"] = "no raster could be read" if present else lack
 
     readable = {} if options.quick else {band: raster for band, raster in rasters.items() if raster.is_readable}
     pixels = {band: found for band, raster in readable.items() if (found := read(band, scan_pixels, raster))}
@@ -61,7 +60,7 @@ def read_scene(product: Product, options: ReadOptions) -> Scene:
         naming=naming,
         files=files,
         bands=bands,
-        missing=() if options.partial else tuple(absent[min(strays, len(bands) - len(present)) :]),
+        missing=tuple(filter(options.requires, absent[min(strays, len(bands) - len(present)) :])),
         damage=damage,
         rasters=rasters,
         georeferences={band: georeference(raster, naming, own_summary) for band, raster in rasters.items()},

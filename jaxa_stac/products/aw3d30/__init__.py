@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from jaxa_stac.conformance.expected import Place
 from jaxa_stac.conformance.report import Unrecognised
 from jaxa_stac.delivery.file import File
-from jaxa_stac.products.aw3d30 import names, render
+from jaxa_stac.products.aw3d30 import names, render, tiling
 from jaxa_stac.products.aw3d30.facts import Tile
 from jaxa_stac.products.aw3d30.reader import read_tile
 from jaxa_stac.products.aw3d30.rules import RULES
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 class Aw3d30(Family[Tile]):
     name = "aw3d30"
     kinds = (names.KIND,)
+    parts = names.PARTS
     documents = (V41, V21)
     rules = RULES
 
@@ -34,6 +36,9 @@ class Aw3d30(Family[Tile]):
     def archived_product(self, name: str) -> tuple[str, str] | None:
         match = names.ARCHIVE_NAME.match(name)
         return (names.KIND, match[0].upper()) if match else None
+
+    def tiles(self, box: tuple[float, float, float, float]) -> Mapping[str, Place]:
+        return tiling.tiles_in(box)
 
     def read(self, product: Product, options: ReadOptions) -> Tile:
         return read_tile(product, options)

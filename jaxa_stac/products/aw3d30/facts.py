@@ -38,7 +38,7 @@ class Tile(Facts):
     """By the part that states it."""
     files: Mapping[str, File]
     missing: tuple[str, ...]
-    """Empty under `--partial`."""
+    """Only the parts that are required."""
     damage: Mapping[str, str]
     rasters: Mapping[str, Raster]
     pixels: Pixels

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
-from jaxa_stac.conformance.rules import Excused
 from jaxa_stac.delivery.file import File
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats.tiff import Tag
@@ -53,8 +52,7 @@ def read_tile(product: Product, options: ReadOptions) -> Tile:
 
     inapplicable = frozenset(() if version.has_lst or "lst" in files else ("lst",))
     absent = tuple(part for part in PARTS if part not in files and part not in inapplicable)
-    as_reason = Excused if options.partial else str
-    unavailable: dict[str, str] = {part: as_reason(f"the {part.upper()} file is missing") for part in absent}
+    unavailable = {part: options.lacking(part, f"the {part.upper()} file is missing") for part in absent}
     unavailable |= {part: f"the {part.upper()} file cannot be read" for part in damage}
     if "hdr" in unavailable or (header and header.misalignment):
         unavailable["hdr.fields"] = unavailable.get("hdr", "the HDR's fields are out of place")
@@ -72,7 +70,7 @@ def read_tile(product: Product, options: ReadOptions) -> Tile:
         version=version,
         stated_versions=stated,
         files=files,
-        missing=() if options.partial else absent,
+        missing=tuple(filter(options.requires, absent)),
         damage=damage | pixels.faults,
         rasters=rasters,
         pixels=pixels,

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 class Morittai(Family[Reading]):
     name = "morittai"
     kinds = KINDS
+    parts = ("project", "photos", "terrain", "image", "world", "shp", "shx", "dbf")
     documents = (SPECIFICATION,)
     rules = RULES
     order = 20

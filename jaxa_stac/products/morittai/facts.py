@@ -1,6 +1,6 @@
 """What is known of one product of a delivery once it has been read."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -50,7 +50,8 @@ class Reading(Facts):
     member: Member
     partial: bool
     missing: tuple[str, ...]
-    """The roles of the files that it must have and has not. Empty under `--partial`."""
+    """The roles of the files that it must have and has not. Only those that are required."""
+    requires: Callable[[str], bool]
     damage: Mapping[str, str]
     """By role."""
     content: Mapping[str, Any] = field(default_factory=dict)

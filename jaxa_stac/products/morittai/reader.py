@@ -49,7 +49,7 @@ class _Reader:
             self.part(role, role, parse)
         else:
             reason = f"the {_FILE_TITLES[role]} is missing"
-            self.unavailable[role] = Excused(reason) if self.options.partial else reason
+            self.unavailable[role] = self.options.lacking(role, reason)
             self.absent.append(role)
 
     def part(self, part: str, role: str, parse: Callable[[File], Any], *obstacles: str | None) -> None:
@@ -78,7 +78,8 @@ def read_member(member: Member, options: ReadOptions) -> Reading:
         document=spec.SPECIFICATION,
         member=member,
         partial=options.partial,
-        missing=() if options.partial else tuple(reader.absent),
+        missing=tuple(filter(options.requires, reader.absent)),
+        requires=options.requires,
         damage=reader.damage,
         content=reader.content,
     )

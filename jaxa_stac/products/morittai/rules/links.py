@@ -75,7 +75,7 @@ def named_files_exist(reading: Reading) -> Iterator[Mismatch]:
             elif NAMED + written not in reading.files:
                 message = f"Missing: {written}. Use --partial to accept a delivery with files missing."
                 missing.append(at(reading, element, "a file of the delivery", message=message, clause=clause))
-    if reading.partial and missing:
+    if not reading.requires("photos") and missing:
         absent = len(missing)
         if not (missing := [each for each in missing if each.expected == "a path"]):
             raise CannotCheck(Excused(f"{absent} of the files that the project names are missing"))
@@ -101,7 +101,7 @@ def photos_have_terrain(reading: Reading) -> Iterator[Mismatch]:
     for position in reading.positions:
         if position.mesh is None or position.mesh not in reading.meshes:
             uncovered[position.mesh].append(position.element)
-    if reading.partial and uncovered and None not in uncovered:
+    if not reading.requires("terrain") and uncovered and None not in uncovered:
         raise CannotCheck(Excused(f"terrain files are missing: {', '.join(sorted(map(str, uncovered)))}"))
     for mesh, elements in uncovered.items():
         if mesh is None:
@@ -110,5 +110,5 @@ def photos_have_terrain(reading: Reading) -> Iterator[Mismatch]:
         else:
             message = f"No terrain file covers the photo's position: {mesh}.dat is missing."
             mismatch = at(reading, elements[0], f"{mesh}.dat", message=message)
-        if mesh is None or not reading.partial:
+        if mesh is None or reading.requires("terrain"):
             yield replace(mismatch, count=len(elements))
