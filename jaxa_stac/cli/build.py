@@ -1,4 +1,5 @@
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -9,6 +10,7 @@ from jaxa_stac.cli.execution import Scheduler, Workers
 from jaxa_stac.cli.options import Config, Expect, Partial, Paths, config_file
 from jaxa_stac.cli.progress import progress_bar
 from jaxa_stac.cli.reporting import Formats, ReportFiles, Reporting
+from jaxa_stac.conformance.report import ProductReport
 
 _MOST_NAMED = 3
 
@@ -62,14 +64,22 @@ def build(
             progress=progress,
         )
     reporting.write(result.report)
-    by_reason = defaultdict(list)
-    for product, reason in result.left_out:
-        by_reason[reason].append(f"{product.id} ({product.path})")
-    for reason, names in by_reason.items():
-        for name in names if len(names) <= _MOST_NAMED else [f"{len(names):,} products"]:
-            reporting.note(f"No Item for {name}: {reason}")
+    for name, reason in _by_reason(result.left_out):
+        reporting.note(f"No Item for {name}: {reason}")
+    for name, reason in _by_reason(result.misplaced):
+        reporting.note(f"Build {name} with --assets cog: {reason}")
     if base_url and assets == "link" and not asset_url and not all("://" in path for path in paths):
         reporting.note("The assets are linked at paths of this machine. To serve them, give --asset-url or --assets.")
     unchanged = f" ({result.unchanged} of the products unchanged)" * bool(result.unchanged)
     reporting.note(f"Published {result.published} Item{'s' * (result.published != 1)}{unchanged}: {result.catalog}")
     raise typer.Exit(result.report.exit_code)
+
+
+def _by_reason(products: Iterable[tuple[ProductReport, str]]) -> Iterator[tuple[str, str]]:
+    """A name and a reason for each product, or a count where many have one reason."""
+    by_reason = defaultdict(list)
+    for product, reason in products:
+        by_reason[reason].append(f"{product.id} ({product.path})")
+    for reason, names in by_reason.items():
+        for name in names if len(names) <= _MOST_NAMED else [f"{len(names):,} products"]:
+            yield name, reason

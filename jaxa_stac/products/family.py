@@ -150,6 +150,14 @@ class Family(ABC, Generic[F]):
     def layers(self, facts: F) -> Sequence[Layer]:
         return ()
 
+    def misplacement(self, facts: F) -> str | None:
+        """Why GDAL would misplace the delivered rasters, or could not place them, if that is so.
+
+        `build` says it of products that it links or copies, and so do their data assets. It begins with "GDAL", has no
+        full stop, and holds nothing that is one product's own, since products are grouped by it.
+        """
+        return None
+
     def preview(self, facts: F, size: int) -> Picture | None:
         """A picture of at most `size` pixels a side, if the pixels can be read."""
         return None

@@ -37,6 +37,8 @@ class BuildResult:
     """How many products were not read, because an earlier build's outcome still stands."""
     left_out: tuple[tuple[ProductReport, str], ...]
     """Each product that was not published, with the reason. An Item from an earlier build stays as it was."""
+    misplaced: tuple[tuple[ProductReport, str], ...] = ()
+    """Each published product whose linked or copied files GDAL would misplace or cannot place, with the reason."""
 
 
 def build(
@@ -95,13 +97,16 @@ def build(
                 for task, result in results:
                     publisher.accept(task, result)
             comparison = publisher.finish(found.failures, found.tasks)
-    left_out = sorted((each for each in publisher.outcomes if each.reason), key=lambda each: report_order(each.report))
+    outcomes = sorted(publisher.outcomes, key=lambda each: report_order(each.report))
+    left_out = [each for each in outcomes if each.reason]
+    misplaced = [each for each in outcomes if each.misplacement]
     return BuildResult(
         report=check_delivery(comparison, [*found.unrecognised, *publisher.unrecognised], options, paths),
         catalog=folder / layout.CATALOG,
         published=len({each.address for each in publisher.outcomes if not each.reason}),
         unchanged=unchanged,
         left_out=tuple((options.with_policy(each.report), each.reason) for each in left_out),
+        misplaced=tuple((options.with_policy(each.report), each.misplacement) for each in misplaced),
     )
 
 

@@ -246,7 +246,7 @@ class Publisher:
             owners = {asset: earlier_owners[asset] for each in others for asset in each.keys if asset in earlier_owners}
             origins = [(staged.origins[asset], checksum) for asset, checksum in checksums.items()]
             self._earlier.set_owners(address, owners | dict.fromkeys(checksums, key), origins)
-        return Outcome(report, "", address, checksums)
+        return Outcome(report, "", address, checksums, staged.misplacement)
 
 
 def _stays(address: Address) -> str:

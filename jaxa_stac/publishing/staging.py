@@ -45,6 +45,7 @@ class StagedItem:
     """It holds the files that will lie beside the Item."""
     full_disk: OSError | None = None
     """It ends the build, since every later product would meet it too."""
+    misplacement: str = ""
 
 
 def stage_item(checked: CheckedProduct, options: ItemOptions) -> tuple[ProductReport, StagedItem]:
@@ -57,6 +58,7 @@ def stage_item(checked: CheckedProduct, options: ItemOptions) -> tuple[ProductRe
         reason = f"its Item's id, {item['id']}, has no place in the catalog"
         return unfinished(report, reason), StagedItem(reason=reason)
     origins = {key: asset["href"] for key, asset in item["assets"].items()}
+    misplacement = "" if options.assets == "cog" else _note_misplacement(checked, item)
     staged = None
     if options.assets == "link":
         for asset in item["assets"].values():
@@ -73,7 +75,19 @@ def stage_item(checked: CheckedProduct, options: ItemOptions) -> tuple[ProductRe
             return unfinished(report, reason), StagedItem(reason=reason, full_disk=full_disk)
     published = _published_report(report, checked.product, partial=options.partial)
     contribution = Contribution(item, tuple(sorted(origins)), published)
-    return report, StagedItem(contribution=contribution, address=address, origins=origins, folder=staged)
+    return report, StagedItem(
+        contribution=contribution, address=address, origins=origins, folder=staged, misplacement=misplacement
+    )
+
+
+def _note_misplacement(checked: CheckedProduct, item: dict[str, Any]) -> str:
+    """Whoever finds the Item later has not seen what the build printed."""
+    if not (reason := checked.family.misplacement(checked.facts)):
+        return ""
+    for asset in item["assets"].values():
+        if "data" in asset.get("roles", ()):
+            asset["description"] = f"{reason}. {asset.get('description', '')}".rstrip()
+    return reason
 
 
 def _stage_assets(checked: CheckedProduct, item: dict[str, Any], folder: Path, *, convert: bool) -> str:

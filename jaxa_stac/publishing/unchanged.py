@@ -30,6 +30,8 @@ class Outcome:
     """Why it has no Item."""
     address: Address = ()
     checksums: Mapping[str, str] = field(default_factory=dict)
+    misplacement: str = ""
+    """Why GDAL cannot place the files that its Item has."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class EarlierBuilds:
         try:
             if note["state"] != self._state(task):
                 return None
-            outcomes = [Outcome(load_product(a), b, tuple(c), d) for a, b, c, d in note["outcomes"]]
+            outcomes = [Outcome(load_product(a), b, tuple(c), d, e) for a, b, c, d, e in note["outcomes"]]
             return TaskOutcome(outcomes, [Unrecognised(*each) for each in note["unrecognised"]])
         except (KeyError, TypeError, ValueError):
             return None
@@ -69,7 +71,8 @@ class EarlierBuilds:
         """Unless something went wrong that might not a second time."""
         if not any(each.incomplete for outcome in result.outcomes for each in outcome.report.not_checked):
             outcomes = [
-                (dump_product(each.report), each.reason, each.address, each.checksums) for each in result.outcomes
+                (dump_product(each.report), each.reason, each.address, each.checksums, each.misplacement)
+                for each in result.outcomes
             ]
             unrecognised = [(each.path, each.reason) for each in result.unrecognised]
             self._cache.save({key: {"state": self._state(task), "outcomes": outcomes, "unrecognised": unrecognised}})

@@ -68,6 +68,11 @@ class Alos(Family[Scene]):
     def layers(self, facts: Scene) -> Sequence[Layer]:
         return render.layers(facts)
 
+    def misplacement(self, facts: Scene) -> str | None:
+        from jaxa_stac.products.alos.gdal import misplacement
+
+        return misplacement(facts)
+
     def preview(self, facts: Scene, size: int) -> Picture | None:
         return render.preview(facts, size)
 

@@ -4,7 +4,7 @@ import pytest
 import jaxa_stac
 from jaxa_stac.formats.geokeys import GeoKey
 from tests.products.alos.mutations import MUTATIONS, blank, keys, no_keys, pixels, renamed, summary, without
-from tests.products.alos.scenes import AVNIR2, PALSAR, PIXEL_RULES, PRISM, raster, scene
+from tests.products.alos.scenes import AVNIR2, PALSAR, PIXEL_RULES, PRISM, raster, rename, scene
 from tests.support import assert_clean, rule_ids
 
 LATITUDES = {"UTM": -35, "PS": 80, "MER": 10, "LCC": -40}
@@ -148,3 +148,13 @@ def test_the_odd_band_is_blamed_and_not_the_three_that_agree(tmp_path):
         change(draft)
         (finding,) = jaxa_stac.validate(draft.write(tmp_path / name)).all_findings()
         assert finding.file.startswith("IMG-01-")
+
+
+def test_two_scenes_with_the_same_pixels_fail_unless_only_their_option_differs(tmp_path):
+    first, other_place, corrected = (scene(AVNIR2, latitude=each).draft() for each in (35.36, 35.9, 35.36))
+    rename(corrected, "G_", "GD")
+    corrected.folder = "corrected"
+    corrected.rasters["red"].blocks = other_place.rasters["red"].blocks = first.rasters["red"].blocks
+    first, other_place, corrected = (each.write(tmp_path) for each in (first, other_place, corrected))
+    assert rule_ids(jaxa_stac.validate([first, other_place], workers=1)) == ["delivery.same-pixels"] * 2
+    assert rule_ids(jaxa_stac.validate([first, corrected], workers=1)) == []
