@@ -15,7 +15,7 @@ from jaxa_stac.formats import sniff
 
 MAX_PAGES = 64
 _SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-_SAMPLE_KINDS = {1: "u", 2: "i", 3: "f"}
+SAMPLE_KINDS = {1: "u", 2: "i", 3: "f"}
 _MOST_TAG_BYTES = 16 << 20
 _TYPES = {  # name, numpy's type, and the numbers in one value
     1: ("BYTE", "u1", 1),
@@ -45,6 +45,7 @@ class TagType(IntEnum):
     LONG = 4
     RATIONAL = 5
     DOUBLE = 12
+    LONG8 = 16
 
 
 class Tag(IntEnum):
@@ -64,6 +65,7 @@ class Tag(IntEnum):
     YResolution = 283
     PlanarConfiguration = 284
     ResolutionUnit = 296
+    Predictor = 317
     TileWidth = 322
     TileLength = 323
     TileOffsets = 324
@@ -75,6 +77,7 @@ class Tag(IntEnum):
     GeoKeyDirectory = 34735
     GeoDoubleParams = 34736
     GeoAsciiParams = 34737
+    GDAL_METADATA = 42112
     GDAL_NODATA = 42113
 
 
@@ -152,7 +155,7 @@ class Page:
     @cached_property
     def dtype(self) -> np.dtype[Any] | None:
         """The sample type in the file's byte order, or None where numpy has no such type."""
-        kind = _SAMPLE_KINDS.get(self.integer(Tag.SampleFormat, 1))
+        kind = SAMPLE_KINDS.get(self.integer(Tag.SampleFormat, 1))
         if kind is None or self.bits not in ((32, 64) if kind == "f" else (8, 16, 32)):
             return None
         return np.dtype(f"{self.byte_order}{kind}{self.bits // 8}")

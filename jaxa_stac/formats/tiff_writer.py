@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from jaxa_stac.formats.tiff import Stored, Tag, TagType
 
-_PACKING = {TagType.SHORT: "H", TagType.LONG: "I", TagType.RATIONAL: "I", TagType.DOUBLE: "d"}
+_PACKING = {TagType.SHORT: "H", TagType.LONG: "I", TagType.RATIONAL: "I", TagType.DOUBLE: "d", TagType.LONG8: "Q"}
 
 
 def stored(tag_type: TagType, *values: Any) -> Stored:
@@ -65,17 +65,22 @@ def write_tiff(
         stream.write(struct.pack(f"{order}I", start))
 
 
-def pack_directory(tags: Mapping[int, Stored], start: int, order: str = "<") -> bytes:
-    """A directory and its values, to be stored at offset `start`."""
-    entries, values = b"", b""
-    values_start = start + 2 + 12 * len(tags) + 4
+def pack_directory(
+    tags: Mapping[int, Stored], start: int, order: str = "<", *, is_big: bool = False, is_last: bool = True
+) -> bytes:
+    """A directory and its values, to be stored at offset `start`. Unless it is the last, the next follows at once."""
+    count, pointer, room = ("Q", "Q", 8) if is_big else ("H", "I", 4)
+    entries, values = struct.pack(order + count, len(tags)), b""
+    values_start = start + len(entries) + (4 + 2 * room) * len(tags) + room
     for code, tag in sorted(tags.items()):
         if isinstance(tag.value, str):
             data = tag.value.encode().ljust(tag.count, b"\0")
         else:
             data = struct.pack(f"{order}{len(tag.value)}{_PACKING[TagType(tag.type)]}", *tag.value)
-        if len(data) > 4:
+        if len(data) > room:
             values += bytes(len(values) % 2)
-            data, values = struct.pack(f"{order}I", values_start + len(values)), values + data
-        entries += struct.pack(f"{order}HHI4s", code, tag.type, tag.count, data)
-    return struct.pack(f"{order}H", len(tags)) + entries + bytes(4) + values
+            data, values = struct.pack(order + pointer, values_start + len(values)), values + data
+        entries += struct.pack(f"{order}HH{pointer}{room}s", code, tag.type, tag.count, data)
+    if not is_last:
+        values += bytes(len(values) % 2)
+    return entries + struct.pack(order + pointer, 0 if is_last else values_start + len(values)) + values

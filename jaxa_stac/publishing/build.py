@@ -93,7 +93,7 @@ def build(
             tasks = publisher.skip_unchanged(found.tasks)
             unchanged = len(publisher.outcomes)
             stage = functools.partial(stage_item, options=item_options)
-            with closing(run_tasks(tasks, options, stage, execution)) as results:
+            with closing(run_tasks(tasks, options, stage, execution, is_slow=assets == "cog")) as results:
                 for task, result in results:
                     publisher.accept(task, result)
             comparison = publisher.finish(found.failures, found.tasks)

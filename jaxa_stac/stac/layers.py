@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jaxa_stac.formats.geokeys import Transform
+from jaxa_stac.formats.overviews import Resampling
 
 Picture = NDArray[np.uint8]
 """Rows × columns × RGBA."""
@@ -26,10 +27,9 @@ class Layer:
     height: int
     data_type: str
     nodata: float | None
-    resampling: Literal["average", "nearest", "mode"]
+    resampling: Resampling
     blocks: Callable[[], Iterator[NDArray[Any]]]
-    """Whole rows, top down, a few at a time: rows × columns, or rows × columns × bands."""
-    bands: int = 1
+    """Whole rows, top down, a few at a time, of its one band."""
     asset_fields: Mapping[str, Any] = field(default_factory=dict)
     """Laid over the replaced asset's fields. A new asset needs its `title` and `roles`, and its unit in `raster:bands`.
 

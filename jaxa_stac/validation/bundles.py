@@ -22,6 +22,8 @@ class Bundle:
     archives: tuple[File, ...]
     beside: tuple[Product, ...] = ()
     """Products that may be unpacked copies of what the archives hold."""
+    portion: tuple[int, int] = (0, 1)
+    """Which part of its products to check, and of how many, where several workers each unpack it."""
 
 
 def bundled(archives: Sequence[File], products: Sequence[Product]) -> list[Product | Bundle]:

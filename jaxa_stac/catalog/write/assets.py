@@ -39,20 +39,23 @@ class StagedAssets:
 
     def convert(self, layer: Layer, original: File | None) -> None:
         asset = {**self._assets.get(layer.key, {}), **layer.asset_fields}
-        bands = [dict(band) for band in asset.get("raster:bands") or [{}] * layer.bands]
-        nodata = json_number(layer.nodata)
-        is_known = all("statistics" in band and band.get("nodata") == nodata for band in bands)
-        statistics = [] if is_known else [Statistics(layer.nodata) for _ in bands]
+        (band,) = bands = [dict(each) for each in asset.get("raster:bands") or [{}]]
+        is_known = "statistics" in band and band.get("nodata") == json_number(layer.nodata)
+        statistics = None if is_known else Statistics(layer.nodata)
+
+        def describe_band() -> dict[str, Any]:
+            if statistics:
+                band.pop("nodata", None)
+                band.update(raster_band(layer.data_type, statistics))
+            return {**band, "name": layer.key}
+
         try:
-            path = write_cog(layer, statistics)
+            path = write_cog(layer, statistics, describe_band)
         except ConversionError as error:
             raise ConversionError(f"{layer.key} could not be written as a COG: {error}") from error
         with path.open("rb") as source:
             fields = self._save(source, layer.key, f"{self._item['id']}_{layer.key}.tif")
         path.unlink()
-        for band, gathered in zip(bands, statistics, strict=False):
-            band.pop("nodata", None)
-            band |= raster_band(layer.data_type, gathered)
         if original:
             fields |= {SOURCE_NAME: original.name, SOURCE_SIZE: original.size, SOURCE_CHECKSUM: asset["file:checksum"]}
         projection = _projection(layer, {**self._item["properties"], **asset})

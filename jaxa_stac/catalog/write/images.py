@@ -1,25 +1,25 @@
 """Writes a Layer as a Cloud-Optimized GeoTIFF, and a Picture as a PNG."""
 
+import io
+import tempfile
 import warnings
-import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import rasterio
-import rasterio.shutil
-from numpy.typing import NDArray
+import xxhash
 from rasterio._err import CPLE_BaseError
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from jaxa_stac.delivery.scratch import current_scratch
+from jaxa_stac.formats.cog_writer import TILE, CogWriter
 from jaxa_stac.formats.statistics import Statistics
+from jaxa_stac.formats.tiff import Stored, Tag, read_tiff
 from jaxa_stac.stac.layers import Layer, Picture
 
-_TILE = 512
-_DRAFT_TILE = 128
-"""A row of the draft's tiles is all of the image that is in memory at once."""
 _SETTINGS = {
     "GDAL_CACHEMAX": 48 << 20,
     "GDAL_NUM_THREADS": "1",
@@ -32,88 +32,65 @@ class ConversionError(Exception):
     """A COG could not be made. The message is the cause."""
 
 
-def write_cog(layer: Layer, statistics: list[Statistics]) -> Path:
-    """Into the scratch folder. `statistics` is empty, or has an entry to fill for each band."""
-    draft, path = current_scratch().new_path(), current_scratch().new_path()
-    try:
-        with rasterio.Env(**_SETTINGS):
-            written = _write_draft(layer, draft, statistics)
-            rasterio.shutil.copy(
-                draft,
-                path,
-                driver="COG",
-                compress="DEFLATE",
-                predictor="YES",
-                blocksize=_TILE,
-                overview_resampling=layer.resampling.upper(),
-                bigtiff="IF_SAFER",
-            )
-            # GDAL does not report every failed write, and lossless is a promise.
-            if _read_back(path) != written:
-                raise ConversionError("its pixels differ from the source's when read back; is the temporary disk full?")
-    except (RasterioError, CPLE_BaseError) as error:
-        raise ConversionError(str(error.__cause__ or error)) from error
-    finally:
-        draft.unlink(missing_ok=True)
+def write_cog(layer: Layer, statistics: Statistics | None, describe_band: Callable[[], Mapping[str, Any]]) -> Path:
+    """Into the scratch folder.
+
+    Args:
+        layer: The raster.
+        statistics: To be filled from the pixels, unless they are known already.
+        describe_band: Called after that, for the band's entry of `raster:bands` and its `name`.
+    """
+    path, digest, rows = current_scratch().new_path(), xxhash.xxh3_128(), 0
+    with tempfile.TemporaryFile(dir=path.parent) as spool, path.open("wb") as target, _gdal():
+        writer = CogWriter((layer.height, layer.width), layer.data_type, layer.nodata, layer.resampling, spool)
+        for block in layer.blocks():
+            pixels = np.ascontiguousarray(block.astype(layer.data_type, casting="safe", copy=False))
+            writer.add(pixels)
+            digest.update(pixels.data)
+            rows += len(pixels)
+            if statistics:
+                statistics.add(pixels)
+        if rows != layer.height:
+            raise ConversionError(f"it has {rows} rows, not {layer.height}")
+        writer.write(target, _describing_tags(layer, describe_band()))
+    # Lossless is a promise, and GDAL shares no code with the writer.
+    if _read_back(path) != digest.digest():
+        raise ConversionError("its pixels differ from the source's when read back")
     return path
 
 
-def _write_draft(layer: Layer, path: Path, statistics: list[Statistics]) -> int:
-    """Returns the CRC of the pixels."""
-    crc = top = 0
-    with rasterio.open(
-        path,
-        "w",
-        driver="GTiff",
-        width=layer.width,
-        height=layer.height,
-        count=layer.bands,
-        dtype=layer.data_type,
-        crs=layer.crs,
-        transform=rasterio.Affine(*layer.transform),
-        nodata=layer.nodata,
-        tiled=True,
-        blockxsize=_TILE,
-        blockysize=_DRAFT_TILE,
-        bigtiff="IF_SAFER",
-    ) as draft:
-        for rows in _tile_rows(layer):
-            draft.write(rows, window=((top, top + rows.shape[1]), (0, layer.width)))
-            crc = zlib.crc32(np.ascontiguousarray(rows).data, crc)
-            top += rows.shape[1]
-            step = max(1, (1 << 17) // layer.width)
-            for band, gathered in zip(rows, statistics, strict=False):
-                for start in range(0, len(band), step):
-                    gathered.add(band[start : start + step])
-    if top != layer.height:
-        raise ConversionError(f"it has {top} rows, not {layer.height}")
-    return crc
+@contextmanager
+def _gdal() -> Iterator[None]:
+    try:
+        with rasterio.Env(**_SETTINGS), warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
+            yield
+    except (RasterioError, CPLE_BaseError) as error:
+        raise ConversionError(str(error.__cause__ or error)) from error
 
 
-def _tile_rows(layer: Layer) -> Iterator[NDArray[Any]]:
-    """Bands × rows × columns, in one buffer that each step overwrites."""
-    buffer, filled = np.empty((layer.bands, _DRAFT_TILE, layer.width), layer.data_type), 0
-    for block in layer.blocks():
-        rest = np.atleast_3d(block).transpose(2, 0, 1)
-        while count := min(rest.shape[1], _DRAFT_TILE - filled):
-            np.copyto(buffer[:, filled : filled + count], rest[:, :count], casting="safe")
-            rest, filled = rest[:, count:], filled + count
-            if filled == _DRAFT_TILE:
-                yield buffer
-                filled = 0
-    if filled:
-        yield buffer[:, :filled]
+def _describing_tags(layer: Layer, band: Mapping[str, Any]) -> dict[int, Stored]:
+    """As GDAL writes them for one pixel, since only it can turn every CRS into GeoKeys."""
+    profile = {"crs": layer.crs, "transform": rasterio.Affine(*layer.transform), "nodata": layer.nodata}
+    with rasterio.MemoryFile() as memory:
+        with memory.open(driver="GTiff", width=1, height=1, count=1, dtype=layer.data_type, **profile) as model:
+            model.set_band_description(1, band["name"])
+            model.set_band_unit(1, band.get("unit", ""))
+            if "scale" in band or "offset" in band:
+                model.scales, model.offsets = [band.get("scale", 1)], [band.get("offset", 0)]
+            if "minimum" in band["statistics"]:
+                stated = {f"STATISTICS_{name.upper()}": repr(value) for name, value in band["statistics"].items()}
+                model.update_tags(1, **stated)
+        data = memory.read()
+    tags = read_tiff(io.BytesIO(data), len(data)).image.tags
+    return {code: tag for code, tag in tags.items() if code >= Tag.ModelPixelScale}
 
 
-def _read_back(path: Path) -> int:
-    crc = 0
-    with rasterio.open(path) as cog:
-        for top in range(0, cog.height, _TILE):
-            rows = cog.read(window=((top, min(top + _TILE, cog.height)), (0, cog.width)))
-            for start in range(0, rows.shape[1], _DRAFT_TILE):
-                crc = zlib.crc32(np.ascontiguousarray(rows[:, start : start + _DRAFT_TILE]).data, crc)
-            del rows
-    return crc
+def _read_back(path: Path) -> bytes:
+    digest = xxhash.xxh3_128()
+    with _gdal(), rasterio.open(path) as cog:
+        for top in range(0, cog.height, TILE):
+            digest.update(cog.read(1, window=((top, min(top + TILE, cog.height)), (0, cog.width))).data)
+    return digest.digest()
 
 
 def encode_png(picture: Picture) -> bytes:
@@ -121,8 +98,7 @@ def encode_png(picture: Picture) -> bytes:
     is_grey = bool((picture[..., :1] == picture[..., 1:3]).all())
     channels = [*([0] if is_grey else [0, 1, 2]), *([3] if picture[..., 3].min() < 255 else [])]
     height, width = picture.shape[:2]
-    with warnings.catch_warnings(), rasterio.Env(**_SETTINGS), rasterio.MemoryFile() as memory:
-        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+    with _gdal(), rasterio.MemoryFile() as memory:
         with memory.open(driver="PNG", width=width, height=height, count=len(channels), dtype="uint8") as png:
             png.write(picture.transpose(2, 0, 1)[channels])
         return bytes(memory.read())

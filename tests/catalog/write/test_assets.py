@@ -16,13 +16,14 @@ from rio_cogeo import cog_validate
 import jaxa_stac
 from jaxa_stac.catalog.hrefs import AssetUrls
 from jaxa_stac.catalog.read import read_catalog
+from jaxa_stac.formats.cog_writer import CogWriter
 from jaxa_stac.products.alos.synth import SyntheticScene
 from jaxa_stac.products.aw3d30.synth import SyntheticTile
 from jaxa_stac.products.common.packing import pack
 from jaxa_stac.products.gsmap.synth import SyntheticGranule
 from jaxa_stac.products.morittai.synth import SyntheticDelivery
 from tests.catalog.products import assert_sound, build, granule, hour_id, items, load
-from tests.catalog.servers import serving
+from tests.delivery.web import serving
 from tests.products.aw3d30.tiles import part
 from tests.support import ROOT, OfflineValidator, rule_ids, tree
 
@@ -45,7 +46,8 @@ def site(tmp_path_factory):
     ]
     for recipe in recipes:
         recipe.write(deliveries)
-    with serving(catalog) as url:
+    with serving(catalog) as server:
+        url = server.url
         result = build(deliveries, catalog, assets="cog", base_url=url)
         assert (result.report.exit_code, result.published) == (0, 7)
         yield deliveries, catalog, url
@@ -101,6 +103,43 @@ def test_every_raster_is_a_valid_cog_that_its_asset_describes(site):
             )
             assert (pixels.min(), pixels.max()) == (band["statistics"]["minimum"], band["statistics"]["maximum"])
             assert pixels.mean(dtype="float64") == pytest.approx(band["statistics"]["mean"])
+
+
+def test_a_cog_describes_itself_to_a_viewer_that_never_sees_its_item(site):
+    units = set()
+    for _, key, asset, path in (each for each in assets_of(site[1]) if each[3].suffix == ".tif"):
+        with rasterio.open(path) as cog:
+            (band,), pixels, tags = asset["raster:bands"], cog.read(1, masked=True).astype("float64"), cog.tags(1)
+            assert (cog.descriptions, cog.units) == ((key,), (band.get("unit"),))
+            assert (cog.scales, cog.offsets) == ((band.get("scale", 1),), (band.get("offset", 0),))
+            units.add(cog.units[0])
+        stated = [
+            float(tags[f"STATISTICS_{name}"]) for name in ("MINIMUM", "MAXIMUM", "MEAN", "STDDEV", "VALID_PERCENT")
+        ]
+        true = [pixels.min(), pixels.max(), pixels.mean(), pixels.std(), 100 * pixels.count() / pixels.size]
+        assert stated == pytest.approx(true)
+    assert {"m", "mm/hr"} <= units
+
+
+def test_a_cog_that_reads_back_wrong_is_not_published(tmp_path, monkeypatch):
+    monkeypatch.setattr(CogWriter, "add", lambda self, rows, add=CogWriter.add: add(self, rows[::-1] + 1))
+    result = build(granule(tmp_path / "in"), tmp_path / "catalog", assets="cog")
+    assert (result.report.exit_code, result.published) == (3, 0)
+    assert "differ from the source's when read back" in result.left_out[0][1]
+
+
+def test_workers_that_divide_one_archive_write_what_one_worker_does(tmp_path):
+    for hour in range(5):
+        path = granule(tmp_path / "hours", f"2024-07-01T0{hour}", bbox=(130 + hour, 30, 131 + hour, 31))
+    path.write_text("damaged")
+    (tmp_path / "hours" / "N055E003.zip").write_text("damaged")
+    (tmp_path / "hours" / "notes.txt").write_text("stray")
+    archive = pack(tmp_path / "hours", tmp_path / "hours.tar.gz")
+    totals = []
+    one = build(archive, tmp_path / "one", assets="cog")
+    two = build(archive, tmp_path / "two", assets="cog", workers=2, progress=lambda done, total: totals.append(total))
+    assert (two.report, two.published, set(totals)) == (one.report, 4, {2})
+    assert tree(tmp_path / "two") == tree(tmp_path / "one")
 
 
 def test_a_cog_has_its_originals_pixels_and_records_its_checksum(site):
