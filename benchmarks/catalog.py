@@ -83,7 +83,7 @@ def hours(folder: Path) -> Iterator[Row]:
 def write_hours(granule: Path, catalog: Path, count: int) -> float:
     """Seconds for all that a build does after its workers, on copies of one granule's result for `count` hours."""
     from jaxa_stac.catalog.hrefs import AssetUrls
-    from jaxa_stac.catalog.write.subcatalogs import item_address
+    from jaxa_stac.catalog.write.folders import item_address
     from jaxa_stac.catalog.write.writer import open_catalog
     from jaxa_stac.config.options import load_options
     from jaxa_stac.products.family import Product
@@ -96,7 +96,9 @@ def write_hours(granule: Path, catalog: Path, count: int) -> float:
     from jaxa_stac.validation.task import TaskResult, TaskRunner
 
     options, urls = load_options(), AssetUrls({str(granule.parent): "https://example.com/data"})
-    item_options = ItemOptions(assets="link", urls=urls, include_invalid=False, partial=False, staging=catalog)
+    item_options = ItemOptions(
+        catalog=catalog, assets="link", urls=urls, include_invalid=False, partial=False, staging=catalog
+    )
     (task,) = plan(granule, options).tasks
     ((report, staged_item),) = (
         TaskRunner(options, functools.partial(stage_item, options=item_options)).run(task).products

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from jaxa_stac.publishing.build import BuildResult, build
     from jaxa_stac.publishing.check import check
     from jaxa_stac.publishing.create import create_collection, create_item
+    from jaxa_stac.publishing.relink import relink
     from jaxa_stac.publishing.remove import remove
     from jaxa_stac.validation.validate import validate
 
@@ -29,6 +30,7 @@ __all__ = [
     "check",
     "create_collection",
     "create_item",
+    "relink",
     "remove",
     "validate",
 ]
@@ -41,6 +43,7 @@ _MODULES = {
     "publishing.build": ("BuildResult", "build"),
     "publishing.check": ("check",),
     "publishing.create": ("create_collection", "create_item"),
+    "publishing.relink": ("relink",),
     "publishing.remove": ("remove",),
     "validation.validate": ("validate",),
 }

@@ -3,6 +3,7 @@
 from typing import Any
 from urllib.parse import quote
 
+from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.read import CatalogError, Record, is_url
 
 _STRUCTURE = frozenset({"self", "root", "parent", "child", "item", "collection"})
@@ -44,9 +45,21 @@ def _has_href(asset: object) -> bool:
 def _absolute(holder: dict[str, Any], record: Record, public: bool) -> dict[str, Any]:
     href: str = holder["href"]
     if is_url(href) and not href.startswith("file:"):
-        return holder
+        return holder if public else {**holder, "href": _own_file(href, record) or href}
     href = record.resolve(href)
     return {**holder, "href": _published(href, record) if public else href}
+
+
+def _own_file(url: str, record: Record) -> str | None:
+    """The path of a file beside the record that `build` has named by its URL, where it may not be served yet."""
+    root = record
+    while root.parent:
+        root = root.parent
+    if root.document.get(layout.HREFS_FIELD) != "absolute":
+        return None
+    folder, name = record.location.rpartition("/")[0], url.rpartition("/")[2]
+    own = f"{root.document.get(layout.BASE_FIELD)}{folder.removeprefix(record.site.folder)}/{name}"
+    return f"{folder}/{name}" if url == own else None
 
 
 def _published(path: str, record: Record) -> str:

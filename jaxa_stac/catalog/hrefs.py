@@ -1,10 +1,14 @@
 """Moves the hrefs of assets between where the files are read and where they are published."""
 
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from urllib.parse import quote, unquote
 
 from jaxa_stac.delivery.hrefs import join_href, split_href
+from jaxa_stac.delivery.paths import as_href
+from jaxa_stac.delivery.remote import is_url
+from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.errors import UsageError
 
 _WEB = ("http://", "https://")
@@ -23,6 +27,21 @@ class AssetUrls:
 
     def local(self, href: str) -> str:
         return _moved(href, [(url, folder) for folder, url in self.pairs])
+
+
+def is_path(href: str) -> bool:
+    """Whether an asset's file, or the archive around it, is on this machine."""
+    return not is_url(split_href(href)[0])
+
+
+def output_folder(output: PathLike) -> Path:
+    """Raises UsageError for a URL, even one that pathlib has robbed of a slash."""
+    if re.match(r"[A-Za-z][A-Za-z0-9+.-]+:/", as_href(output)):
+        raise UsageError(
+            "the output is a folder on this machine, not a URL. "
+            "To put a catalog in a bucket, build it in a folder and run `jaxa-stac upload FOLDER s3://BUCKET/PREFIX`"
+        )
+    return Path(output)
 
 
 def _folder(location: str) -> str:

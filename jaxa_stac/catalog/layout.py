@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 from jaxa_stac.errors import UsageError
 
@@ -10,13 +10,22 @@ FORMAT_FIELD = "jaxa-stac:format"
 FORMAT_VERSION = 1
 BASE_FIELD = "jaxa-stac:base_url"
 """On the root: the URL under which the Items name the catalog's schemas."""
+MODE_FIELD = "jaxa-stac:assets"
+HREFS_FIELD = "jaxa-stac:asset_hrefs"
+URLS_FIELD = "jaxa-stac:asset_urls"
+"""On the root: how assets are published. The first release did not write these three."""
 CONTENTS_FIELD = "jaxa-stac:contents"
 """On a sub-catalog: the summary of the Items below it, so that a change re-reads only its own branch."""
+KEYS_FIELD = "conformance:assets"
+"""On an Item's link to its report: for each of its products, the keys of the assets that were delivered."""
 
 CATALOG = "catalog.json"
 COLLECTION = "collection.json"
 REPORT = "conformance.json"
 THUMBNAIL = "thumbnail.png"
+FOOTPRINTS = "footprints.png"
+"""A Collection's thumbnail."""
+GIT_ATTRIBUTES = ".gitattributes"
 SCHEMAS = "schemas"
 INCOMING = "incoming"
 """In an Item's folder, while the Item is being updated."""
@@ -31,6 +40,8 @@ SAFE_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9._-]{0,199}")
 
 Address = tuple[str, ...]
 """The folder of a Collection, a sub-catalog or an Item, as names from the root."""
+AssetMode = Literal["link", "copy", "cog"]
+AssetHrefs = Literal["relative", "absolute"]
 
 
 def refuse_newer_format(root: Mapping[str, Any], location: str) -> None:

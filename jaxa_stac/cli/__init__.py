@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from jaxa_stac.cli import build, check, export, remove, rules, search, serve, synth, validate
+from jaxa_stac.cli import build, check, export, relink, remove, rules, search, serve, synth, validate
 from jaxa_stac.errors import UsageError
 from jaxa_stac.workers.execution import run_as_command
 
@@ -19,6 +19,7 @@ app.command()(validate.validate)
 app.command()(build.build)
 app.command()(check.check)
 app.command()(remove.remove)
+app.command()(relink.relink)
 app.command()(search.search)
 app.command()(serve.serve)
 app.command()(export.export)

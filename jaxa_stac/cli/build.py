@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from jaxa_stac.cli.catalogs import AssetUrls, asset_urls
+from jaxa_stac.cli.catalogs import AssetHrefs, AssetUrls, BaseUrl, asset_urls
 from jaxa_stac.cli.execution import Scheduler, Workers
 from jaxa_stac.cli.options import Config, Expect, Partial, Paths, config_file
 from jaxa_stac.cli.progress import progress_bar
@@ -13,18 +13,21 @@ from jaxa_stac.cli.reporting import Formats, ReportFiles, Reporting
 from jaxa_stac.conformance.report import ProductReport
 
 _MOST_NAMED = 3
+_MOST_REMOVED = 20
 
 
 def build(
     paths: Paths,
     output: Annotated[Path, typer.Option(metavar="DIR", help="The catalog's folder: new, or from an earlier build.")],
-    base_url: Annotated[str | None, typer.Option(metavar="URL", help="Where DIR will be served.")] = None,
+    base_url: BaseUrl = None,
     assets: Annotated[
-        Literal["link", "copy", "cog"],
+        Literal["link", "copy", "cog"] | None,
         typer.Option(
-            help="Link the files where they are, copy them beside their Items, or convert rasters to COGs too."
+            help="Link the files where they are, copy them beside their Items, or convert rasters to COGs too. "
+            "If it is left out, Items keep their mode, and new ones take the last that was given, at first link."
         ),
-    ] = "link",
+    ] = None,
+    asset_hrefs: AssetHrefs = None,
     asset_url: AssetUrls = None,
     partial: Partial = False,
     include_invalid: Annotated[
@@ -53,6 +56,7 @@ def build(
             output,
             base_url=base_url,
             assets=assets,
+            asset_hrefs=asset_hrefs,
             asset_urls=asset_urls(asset_url),
             partial=partial,
             include_invalid=include_invalid,
@@ -68,8 +72,14 @@ def build(
         reporting.note(f"No Item for {name}: {reason}")
     for name, reason in _by_reason(result.misplaced):
         reporting.note(f"Build {name} with --assets cog: {reason}")
-    if base_url and assets == "link" and not asset_url and not all("://" in path for path in paths):
-        reporting.note("The assets are linked at paths of this machine. To serve them, give --asset-url or --assets.")
+    for path in result.removed[:_MOST_REMOVED]:
+        reporting.note(f"Removed {path}, which its Item no longer has")
+    if more := result.removed[_MOST_REMOVED:]:
+        reporting.note(
+            f"Removed {len(more):,} more, from {len({path.parent for path in more}):,} of the Items' folders"
+        )
+    for note in result.notes:
+        reporting.note(note)
     unchanged = f" ({result.unchanged} of the products unchanged)" * bool(result.unchanged)
     reporting.note(f"Published {result.published} Item{'s' * (result.published != 1)}{unchanged}: {result.catalog}")
     raise typer.Exit(result.report.exit_code)

@@ -1,12 +1,19 @@
-"""The option that `build` and `check` share."""
+"""The options that the commands on catalogs share."""
 
 import re
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Literal
 
 import typer
 
 from jaxa_stac.errors import UsageError
 
+OwnCatalog = Annotated[Path, typer.Argument(metavar="CATALOG", help="The folder that build wrote.")]
+BaseUrl = Annotated[str | None, typer.Option(metavar="URL", help="Where the catalog will be served. Remembered.")]
+AssetHrefs = Annotated[
+    Literal["relative", "absolute"] | None,
+    typer.Option(help="Name the files beside an Item relatively, or by their URLs under the base URL. Remembered."),
+]
 AssetUrls = Annotated[
     list[str] | None,
     typer.Option("--asset-url", metavar="FOLDER=URL", help="Linked files under FOLDER are served at URL. Repeatable."),

@@ -27,9 +27,11 @@ def export(
     """Export a catalog as NDJSON or stac-geoparquet, or into pgstac."""
     from jaxa_stac.catalog.export import ndjson
     from jaxa_stac.catalog.export.source import Source
+    from jaxa_stac.catalog.hrefs import output_folder
     from jaxa_stac.catalog.read import root_file
     from jaxa_stac.reports.text import printable
 
+    output = output and output_folder(output)
     source = Source(root_file(catalog))
     if target is Format.PGSTAC:
         if output:

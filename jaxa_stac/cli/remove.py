@@ -1,14 +1,15 @@
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from jaxa_stac.cli.catalogs import OwnCatalog
+
 
 def remove(
-    catalog: Annotated[Path, typer.Argument(metavar="CATALOG", help="The folder that build wrote.")],
+    catalog: OwnCatalog,
     ids: Annotated[list[str], typer.Argument(metavar="ID...", help="The ids of the Items.")],
 ) -> None:
-    """Take Items out of a catalog, with the files beside them."""
+    """Take Items out of a catalog, with the files that build put beside them."""
     from jaxa_stac.publishing.remove import remove
 
     remove(catalog, ids)

@@ -19,8 +19,10 @@ def _generators() -> dict[str, Callable[..., Path]]:
 
 def _as_command(kind: str, generate: Callable[..., Path]) -> Any:
     def command(output: Path, **arguments: Any) -> None:
+        from jaxa_stac.catalog.hrefs import output_folder
+
         try:
-            typer.echo(generate(output, **arguments))
+            typer.echo(generate(output_folder(output), **arguments))
         except ValueError as error:
             raise UsageError(str(error)) from error
 

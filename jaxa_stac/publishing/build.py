@@ -1,14 +1,15 @@
 import functools
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import get_args
 
 from jaxa_stac.catalog import layout
-from jaxa_stac.catalog.hrefs import AssetUrls
-from jaxa_stac.catalog.write.writer import existing_root, open_catalog, tidy_base_url
+from jaxa_stac.catalog.hrefs import AssetUrls, output_folder
+from jaxa_stac.catalog.layout import AssetHrefs, AssetMode
+from jaxa_stac.catalog.write.opening import existing_root
+from jaxa_stac.catalog.write.writer import CatalogWriter, open_catalog
 from jaxa_stac.config.options import Paths, load_options, path_list
 from jaxa_stac.conformance.report import ProductReport, Report
 from jaxa_stac.delivery.walk import PathLike
@@ -16,10 +17,12 @@ from jaxa_stac.errors import UsageError
 from jaxa_stac.publishing.cache import BuildCache
 from jaxa_stac.publishing.publisher import Publisher
 from jaxa_stac.publishing.remove import collection_text
-from jaxa_stac.publishing.staging import AssetMode, ItemOptions, stage_item
+from jaxa_stac.publishing.served_folders import served_folders
+from jaxa_stac.publishing.staging import ItemOptions, stage_item
+from jaxa_stac.publishing.unchanged import Outcome
 from jaxa_stac.validation.comparisons import report_order
 from jaxa_stac.validation.delivery import check_delivery
-from jaxa_stac.validation.find import plan
+from jaxa_stac.validation.find import plan, task_files
 from jaxa_stac.validation.task import run_tasks
 from jaxa_stac.workers.execution import Execution, Progress
 
@@ -39,6 +42,10 @@ class BuildResult:
     """Each product that was not published, with the reason. An Item from an earlier build stays as it was."""
     misplaced: tuple[tuple[ProductReport, str], ...] = ()
     """Each published product whose linked or copied files GDAL would misplace or cannot place, with the reason."""
+    removed: tuple[Path, ...] = ()
+    """The copies, COGs and thumbnails that were deleted, because their Items no longer have them."""
+    notes: tuple[str, ...] = ()
+    """What the publisher should know before the catalog is used elsewhere, in sentences."""
 
 
 def build(
@@ -46,7 +53,8 @@ def build(
     output: PathLike,
     *,
     base_url: str | None = None,
-    assets: AssetMode = "link",
+    assets: AssetMode | None = None,
+    asset_hrefs: AssetHrefs | None = None,
     asset_urls: Mapping[str, str] | None = None,
     partial: bool = False,
     include_invalid: bool = False,
@@ -64,8 +72,11 @@ def build(
         output: The catalog's folder: absent, empty, or from an earlier build.
         base_url: Where that folder will be served. By default the catalog's earlier one, or else its `file://` URL.
         assets: `link` points at the files where they are, `copy` puts them beside their Items, and `cog` does so
-            with the rasters converted to Cloud-Optimized GeoTIFFs.
-        asset_urls: Folders and the URLs that serve them, for the hrefs of linked assets.
+            with the rasters converted to Cloud-Optimized GeoTIFFs. By default an Item keeps its mode, and a new one
+            takes the mode that the catalog was last given, which at first is `link`.
+        asset_hrefs: `absolute` names the files beside an Item by their URLs under `base_url`, and `relative` by their
+            names. It applies to the whole catalog, and is remembered. At first it is `relative`.
+        asset_urls: Folders and the URLs that serve them, for the hrefs of linked assets. They are remembered.
         partial: Accept products with files missing.
         include_invalid: Publish products with errors too. Their `conformance:status` is `failed`.
         replace: Let a product replace an Item of its id that an earlier build made from other files elsewhere.
@@ -81,13 +92,27 @@ def build(
     """
     execution = Execution(workers, scheduler, progress)
     options = load_options(config, partial=partial, expect=expect)
-    paths, folder, urls = path_list(paths), Path(output).resolve(), AssetUrls(asset_urls or {})
-    base_url = None if base_url is None else tidy_base_url(base_url)
+    paths, folder, urls = path_list(paths), output_folder(output).resolve(), AssetUrls(asset_urls or {})
     _refuse_wrong_usage(paths, folder, assets, urls)
     found = plan(paths, options, skip=folder)
-    with open_catalog(folder, collection_text, base_url) as writer, closing(BuildCache(folder)) as cache:
+    files = [file.outermost for task in found.tasks for file in task_files(task)]
+    inputs = [file.location for file in files if not file.url]
+    with (
+        open_catalog(folder, collection_text, base_url, assets=assets, asset_hrefs=asset_hrefs) as writer,
+        closing(BuildCache(folder)) as cache,
+    ):
+        own = AssetUrls({str(folder): writer.base_url})  # a delivery may be read from where this catalog is served
+        served = [own.local(file.location) for file in files if file.url]
+        writer.is_input = _is_among([*inputs, *served, *(each.path for each in found.unrecognised)])
         item_options = ItemOptions(
-            assets=assets, urls=urls, include_invalid=include_invalid, partial=partial, staging=writer.staging
+            catalog=folder,
+            assets="link" if urls.pairs else writer.choices.assets,
+            is_outright=assets is not None,
+            served_at=() if assets or urls.pairs else tuple(writer.choices.asset_urls),
+            urls=served_folders(writer, cache, urls, inputs),
+            include_invalid=include_invalid,
+            partial=partial,
+            staging=writer.staging,
         )
         with closing(Publisher(writer, cache, options, item_options, replace=replace)) as publisher:
             tasks = publisher.skip_unchanged(found.tasks)
@@ -107,15 +132,35 @@ def build(
         unchanged=unchanged,
         left_out=tuple((options.with_policy(each.report), each.reason) for each in left_out),
         misplaced=tuple((options.with_policy(each.report), each.misplacement) for each in misplaced),
+        removed=tuple(writer.deleted),
+        notes=tuple(_notes(writer, item_options, publisher.outcomes, inputs)),
     )
 
 
-def _refuse_wrong_usage(paths: Iterable[PathLike], folder: Path, assets: str, urls: AssetUrls) -> None:
-    if assets not in get_args(AssetMode):
-        raise UsageError(f"assets is 'link', 'copy' or 'cog', not {assets!r}")
-    if urls.pairs and assets != "link":
+def _is_among(paths: Sequence[str]) -> Callable[[Path], bool]:
+    """Links are followed, and only once somebody asks, which most builds never do."""
+    real = functools.cache(lambda: set(map(os.path.realpath, paths)))
+    return lambda path: os.path.realpath(path) in real()
+
+
+def _notes(
+    writer: CatalogWriter, options: ItemOptions, outcomes: Iterable[Outcome], inputs: list[str]
+) -> Iterable[str]:
+    if not writer.choices.base_url:
+        yield (
+            "Without --base-url, the Items name their schemas by this folder's file:// URL. "
+            "If you move the catalog, run `jaxa-stac relink` on it."
+        )
+        return
+    has_links = not options.served_at and any(each.mode == "link" for each in outcomes)
+    if has_links and any(options.urls.public(path) == path for path in inputs):
+        yield "The assets are linked at paths of this machine. To serve them, give --asset-url or --assets."
+
+
+def _refuse_wrong_usage(paths: Iterable[PathLike], folder: Path, assets: str | None, urls: AssetUrls) -> None:
+    if urls.pairs and assets in ("copy", "cog"):
         raise UsageError(f"asset URLs are for linked assets, and these would be beside their Items ({assets})")
-    existing_root(folder)
+    existing_root(folder, collection_text)
     for path in paths:
         if "://" not in os.fspath(path) and Path(path).resolve().is_relative_to(folder):
             raise UsageError(f"{path} is inside the catalog's folder, where a build replaces and deletes files")

@@ -15,6 +15,7 @@ from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.errors import InvalidProductError, UsageError
 from jaxa_stac.products.registry import family_of
 from jaxa_stac.publishing.item import make_item
+from jaxa_stac.publishing.modes import BACKSLASH
 from jaxa_stac.stac.collections import new_collection
 from jaxa_stac.stac.summary import ItemSummary
 from jaxa_stac.validation.find import plan
@@ -47,6 +48,8 @@ def create_item(
         named = ", ".join(public_url(os.fspath(path)) for path in path_list(paths))
         raise UsageError(f"{named} holds {'more than one' if outcomes else 'no'} product")
     report, item = outcomes[0]
+    if isinstance(item, dict) and any("\\" in asset["href"] for asset in item["assets"].values()):
+        item = BACKSLASH
     if isinstance(item, dict):
         return pystac.Item.from_dict(item, migrate=False)
     causes = [f"{each.rule}: {each.file}: {each.message}" for each in report.findings if each.gates(Severity.ERROR)]

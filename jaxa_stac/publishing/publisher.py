@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from jaxa_stac.catalog.layout import Address
+from jaxa_stac.catalog.layout import Address, item_file
 from jaxa_stac.catalog.write.contributions import CannotMergeError, Contribution, stored_contributions
 from jaxa_stac.catalog.write.writer import CatalogWriter
 from jaxa_stac.config.options import Options
@@ -42,7 +42,7 @@ class Publisher:
     ) -> None:
         self._writer, self._cache, self._options, self._item_options = writer, cache, options, item_options
         self._urls = item_options.urls
-        settings = [options.fingerprint(), item_options.assets, item_options.include_invalid, self._urls.pairs]
+        settings = [options.fingerprint(), item_options.include_invalid, self._urls.pairs]
         self._earlier = EarlierBuilds(cache, writer.folder, [*settings, writer.base_url])
         self._claims = Claims(replace=replace)
         self._new: set[Address] = set()
@@ -60,6 +60,8 @@ class Publisher:
         for task in tasks:
             key = self._earlier.task_key(task)
             earlier = self._earlier.recall(key, task)
+            if earlier and any(map(self._changes_mode, earlier.outcomes)):
+                earlier = None
             if earlier and all(self._is_owner(key, each) for each in earlier.outcomes):
                 self._count(earlier)
             else:
@@ -130,6 +132,9 @@ class Publisher:
 
     def _stored(self, address: Address) -> list[Contribution]:
         return stored_contributions(self._writer.folder.joinpath(*address))
+
+    def _changes_mode(self, outcome: Outcome) -> bool:
+        return self._item_options.is_outright and not outcome.reason and outcome.mode != self._item_options.assets
 
     def _is_owner(self, key: str, outcome: Outcome) -> bool:
         owners = self._earlier.owners(outcome.address) if outcome.checksums else {}
@@ -206,7 +211,7 @@ class Publisher:
 
     def _left_out(self, key: str, outcome: Outcome) -> Outcome:
         address = self._earlier.earlier_address(key, outcome.report)
-        if not address or not self._writer.folder.joinpath(*address).is_dir():
+        if not address or not self._writer.folder.joinpath(*address, item_file(address[-1])).exists():
             return outcome
         return replace(outcome, reason=outcome.reason + _stays(address), address=address)
 
@@ -246,7 +251,7 @@ class Publisher:
             owners = {asset: earlier_owners[asset] for each in others for asset in each.keys if asset in earlier_owners}
             origins = [(staged.origins[asset], checksum) for asset, checksum in checksums.items()]
             self._earlier.set_owners(address, owners | dict.fromkeys(checksums, key), origins)
-        return Outcome(report, "", address, checksums, staged.misplacement)
+        return Outcome(report, "", address, checksums, staged.misplacement, staged.mode)
 
 
 def _stays(address: Address) -> str:

@@ -5,29 +5,33 @@ import shutil
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from jaxa_stac.catalog.hrefs import AssetUrls
-from jaxa_stac.catalog.layout import Address
-from jaxa_stac.catalog.write.contributions import Contribution
+from jaxa_stac.catalog.layout import Address, AssetMode
+from jaxa_stac.catalog.write.contributions import Contribution, stored_contributions
 from jaxa_stac.catalog.write.files import is_full_disk, unique_path
-from jaxa_stac.catalog.write.subcatalogs import item_address
+from jaxa_stac.catalog.write.folders import item_address
 from jaxa_stac.conformance.report import ProductReport, Report
 from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.hrefs import file_at
 from jaxa_stac.errors import FormatError
 from jaxa_stac.products.family import Product
 from jaxa_stac.publishing.item import item_fault, make_item, unfinished
+from jaxa_stac.publishing.modes import kept_mode, link_assets
 from jaxa_stac.stac.items import declare_extensions
 from jaxa_stac.validation.product import CheckedProduct
-
-AssetMode = Literal["link", "copy", "cog"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class ItemOptions:
+    catalog: Path
     assets: AssetMode
+    is_outright: bool = True
+    """Whether `assets` applies even to an Item that the catalog has in another mode."""
     urls: AssetUrls
+    served_at: tuple[str, ...] = ()
+    """The URLs of the catalog's linked assets, if new ones must have URLs too."""
     include_invalid: bool
     partial: bool
     staging: Path
@@ -39,6 +43,7 @@ class StagedItem:
     reason: str = ""
     """Why there is no contribution."""
     address: Address = ()
+    mode: AssetMode = "link"
     origins: Mapping[str, str] = field(default_factory=dict)
     """By asset key, the href that each delivered file was read from."""
     folder: Path | None = None
@@ -58,16 +63,18 @@ def stage_item(checked: CheckedProduct, options: ItemOptions) -> tuple[ProductRe
         reason = f"its Item's id, {item['id']}, has no place in the catalog"
         return unfinished(report, reason), StagedItem(reason=reason)
     origins = {key: asset["href"] for key, asset in item["assets"].items()}
-    misplacement = "" if options.assets == "cog" else _note_misplacement(checked, item)
     staged = None
-    if options.assets == "link":
-        for asset in item["assets"].values():
-            asset["href"] = options.urls.public(asset["href"])
+    stored = stored_contributions(options.catalog.joinpath(*address))
+    mode = options.assets if options.is_outright else kept_mode(item, stored, options.assets)
+    misplacement = "" if mode == "cog" else _note_misplacement(checked, item)
+    if mode == "link":
+        if reason := link_assets(item, stored, options.urls, options.served_at):
+            return unfinished(report, reason), StagedItem(reason=reason)
     else:
         staged = unique_path(options.staging)
         full_disk = None
         try:
-            reason = _stage_assets(checked, item, staged, convert=options.assets == "cog")
+            reason = _stage_assets(checked, item, staged, convert=mode == "cog")
         except OSError as error:
             reason, full_disk = f"its assets could not be written: {error}", error if is_full_disk(error) else None
         if reason:
@@ -76,7 +83,7 @@ def stage_item(checked: CheckedProduct, options: ItemOptions) -> tuple[ProductRe
     published = _published_report(report, checked.product, partial=options.partial)
     contribution = Contribution(item, tuple(sorted(origins)), published)
     return report, StagedItem(
-        contribution=contribution, address=address, origins=origins, folder=staged, misplacement=misplacement
+        contribution=contribution, address=address, mode=mode, origins=origins, folder=staged, misplacement=misplacement
     )
 
 

@@ -32,6 +32,8 @@ class Outcome:
     checksums: Mapping[str, str] = field(default_factory=dict)
     misplacement: str = ""
     """Why GDAL cannot place the files that its Item has."""
+    mode: str = ""
+    """How its files are published."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class EarlierBuilds:
         try:
             if note["state"] != self._state(task):
                 return None
-            outcomes = [Outcome(load_product(a), b, tuple(c), d, e) for a, b, c, d, e in note["outcomes"]]
+            outcomes = [Outcome(load_product(a), b, tuple(c), *rest) for a, b, c, *rest in note["outcomes"]]
             return TaskOutcome(outcomes, [Unrecognised(*each) for each in note["unrecognised"]])
         except (KeyError, TypeError, ValueError):
             return None
@@ -71,7 +73,7 @@ class EarlierBuilds:
         """Unless something went wrong that might not a second time."""
         if not any(each.incomplete for outcome in result.outcomes for each in outcome.report.not_checked):
             outcomes = [
-                (dump_product(each.report), each.reason, each.address, each.checksums, each.misplacement)
+                (dump_product(each.report), each.reason, each.address, each.checksums, each.misplacement, each.mode)
                 for each in result.outcomes
             ]
             unrecognised = [(each.path, each.reason) for each in result.unrecognised]

@@ -92,7 +92,9 @@ def file_asset(
     file: File, *, title: str, media_type: str, roles: Iterable[str], fields: Mapping[str, Any] | None = None
 ) -> pystac.Asset:
     fields = {**(fields or {}), "file:size": file.size, "file:checksum": SHA256_MULTIHASH + file.sha256()}
-    return pystac.Asset(file.href, title=title, media_type=media_type, roles=list(roles), extra_fields=fields)
+    asset = pystac.Asset(file.href, title=title, media_type=media_type, roles=list(roles), extra_fields=fields)
+    asset.href = file.href  # pystac has made a slash of any backslash
+    return asset
 
 
 def tiff_media_type(tiff: Tiff) -> str:

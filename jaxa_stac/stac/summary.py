@@ -1,16 +1,23 @@
 """The extent and summaries of Items, gathered one Item or one earlier summary at a time."""
 
-from collections.abc import Mapping, Sequence
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any, Self
 
 _ASSET_FIELDS = ("title", "type", "roles")
+
+Cells = tuple[int, int, int, int]
+"""A block of 1° cells: west, south, east and north. It does not cross 180°."""
 
 
 class ItemSummary:
     def __init__(self, summarised: Sequence[str]) -> None:
         self.count = 0
         self.period: list[datetime] = []
+        self.cells: set[Cells] = set()
+        """Where the Items' boxes are."""
         self._summarised = summarised
         self._halves: dict[bool, list[float]] = {}
         """A box for each hemisphere, by whether it is the eastern one, so that 180° can be told from 0°."""
@@ -21,7 +28,9 @@ class ItemSummary:
     def add(self, item: Mapping[str, Any]) -> None:
         properties = item["properties"]
         if box := item.get("bbox"):
-            self._add_box(*box[:2], *box[len(box) // 2 :][:2])
+            corners = (*box[:2], *box[len(box) // 2 :][:2])
+            self._add_box(*corners)
+            self.cells.update(_cells_touched(*corners))
         self._add_times(
             [stamp for key in ("start_datetime", "datetime", "end_datetime") if (stamp := properties.get(key))]
         )
@@ -35,23 +44,20 @@ class ItemSummary:
         self.count += 1
 
     def merge(self, other: Self) -> None:
-        self._absorb(other.to_dict())
+        self._absorb(other._without_cells())
+        self.cells |= other.cells
 
     def to_dict(self) -> dict[str, Any]:
-        summaries = self.summaries()
-        return {
-            "items": self.count,
-            "boxes": [self._halves[half] for half in sorted(self._halves)],
-            "interval": [time.isoformat().replace("+00:00", "Z") for time in self.period],
-            "summaries": {key: summaries.get(key, []) for key in sorted(self._summarised)},
-            "assets": dict(sorted(self._assets.items())),
-        }
+        cells = " ".join(",".join(map(str, block)) for block in _joined(self.cells))
+        return {**self._without_cells(), "cells": cells}
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any], summarised: Sequence[str]) -> Self:
         """Raises KeyError if it was made for other properties."""
         summary = cls(summarised)
         summary._absorb(stored)
+        blocks = (block.split(",") for block in stored["cells"].split())
+        summary.cells = {(int(west), int(south), int(east), int(north)) for west, south, east, north in blocks}
         return summary
 
     def bbox(self) -> list[float] | None:
@@ -74,6 +80,16 @@ class ItemSummary:
         for key, seen in sorted(self._assets.items()):
             assets[key] = {**seen, **{name: each for name, each in assets.get(key, {}).items() if name != "type"}}
         return {key: each for key, each in assets.items() if len(each) >= 2}
+
+    def _without_cells(self) -> dict[str, Any]:
+        summaries = self.summaries()
+        return {
+            "items": self.count,
+            "boxes": [self._halves[half] for half in sorted(self._halves)],
+            "interval": [time.isoformat().replace("+00:00", "Z") for time in self.period],
+            "summaries": {key: summaries.get(key, []) for key in sorted(self._summarised)},
+            "assets": dict(sorted(self._assets.items())),
+        }
 
     def _absorb(self, stored: Mapping[str, Any]) -> None:
         for box in stored["boxes"]:
@@ -110,3 +126,30 @@ class ItemSummary:
             self._assets[key] = {
                 name: asset[name] for name in _ASSET_FIELDS if name in asset and agreed.get(name) == asset[name]
             }
+
+
+def _cells_touched(west: float, south: float, east: float, north: float) -> list[Cells]:
+    def span(low: float, high: float, limit: int) -> tuple[int, int]:
+        first = min(max(math.floor(low), -limit), limit - 1)
+        return first, min(max(math.ceil(high), first + 1), limit)
+
+    bottom, top = span(south, north, 90)
+    spans = [span(west, 180, 180), span(-180, east, 180)] if west > east else [span(west, east, 180)]
+    return [(left, bottom, right, top) for left, right in spans]
+
+
+def _joined(blocks: Iterable[Cells]) -> list[Cells]:
+    """The same cells in few blocks, which do not depend on how they were first divided."""
+    rows: dict[int, int] = {}
+    for west, south, east, north in blocks:
+        bits = (1 << east + 180) - (1 << west + 180)
+        for row in range(south, north):
+            rows[row] = rows.get(row, 0) | bits
+    joined, south = [], 0
+    for row, bits in sorted(rows.items()):
+        if rows.get(row - 1) != bits:
+            south = row
+        if rows.get(row + 1) != bits:
+            runs = re.finditer("1+", f"{bits:b}"[::-1])
+            joined += [(run.start() - 180, south, run.end() - 180, row + 1) for run in runs]
+    return joined

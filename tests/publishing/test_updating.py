@@ -218,7 +218,7 @@ def test_two_forms_of_a_granule_make_one_item_in_whichever_order_they_come(tmp_p
 
 def test_going_back_to_links_leaves_no_copies(tmp_path, catalog):
     build(granule(tmp_path / "in"), catalog, assets="copy")
-    build(tmp_path / "in", catalog)
+    build(tmp_path / "in", catalog, assets="link")
     build(tmp_path / "in", tmp_path / "fresh")
     assert tree(catalog) == tree(tmp_path / "fresh")
 

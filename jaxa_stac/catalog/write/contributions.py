@@ -7,11 +7,10 @@ from typing import Any
 
 from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.write.files import from_json
+from jaxa_stac.catalog.write.placement import read_item
 from jaxa_stac.stac.conformance import SOURCE_CHECKSUM, verdict_fields
 from jaxa_stac.stac.items import declare_extensions
 
-_KEYS_FIELD = "conformance:assets"
-"""On the link to the report: for each of its products, the keys of the assets that were delivered."""
 _STRUCTURAL = ("root", "parent", "collection")
 
 
@@ -36,11 +35,11 @@ class CannotMergeError(Exception):
 
 def stored_contributions(folder: Path) -> list[Contribution]:
     """Empty if the folder holds no Item that can be read."""
-    if (item := from_json(folder / layout.item_file(folder.name))) is None:
+    if (item := read_item(folder)) is None:
         return []
     try:
-        groups = next(link[_KEYS_FIELD] for link in item["links"] if _KEYS_FIELD in link)
-        links = [link for link in item["links"] if link["rel"] not in _STRUCTURAL and _KEYS_FIELD not in link]
+        groups = next(link[layout.KEYS_FIELD] for link in item["links"] if layout.KEYS_FIELD in link)
+        links = [link for link in item["links"] if link["rel"] not in _STRUCTURAL and layout.KEYS_FIELD not in link]
         whole = from_json(folder / layout.REPORT) or {}
         products = whole.get("products", ())
         delivered = {key for group in groups for key in group}
@@ -82,7 +81,7 @@ def assemble(contributions: Sequence[Contribution], address: layout.Address) -> 
         layout.link("collection", "../" * (len(address) - 1) + layout.COLLECTION, "Collection"),
         {
             **layout.link("describedby", f"./{layout.REPORT}", "Conformance report"),
-            _KEYS_FIELD: [list(contribution.keys) for contribution in ordered],
+            layout.KEYS_FIELD: [list(contribution.keys) for contribution in ordered],
         },
         *first["links"],
     ]

@@ -4,13 +4,21 @@ import codecs
 import errno
 import os
 import shutil
+import time
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import orjson
+
+from jaxa_stac.catalog import layout
+
+_IN_USE = (5, 32, 33)
+"""Windows' codes for access denied, a sharing violation and a lock violation."""
+_PAUSES_SECONDS = [0.01 * 2**attempt for attempt in range(10)]
+"""Ten seconds in all."""
 
 
 def to_json(document: Mapping[str, Any]) -> bytes:
@@ -52,10 +60,11 @@ def unique_path(folder: Path) -> Path:
 
 
 class Drafts:
-    """Files are made in this folder, on the catalog's file system, and then renamed into place."""
+    """Files are made in this folder, and then renamed into place."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.written = 0
 
     def write(self, path: Path, data: bytes, *, even_if_same: bool = False) -> None:
         exists = path.is_file()
@@ -64,7 +73,8 @@ class Drafts:
         draft = unique_path(self.folder)
         with naming(path):
             draft.write_bytes(data)
-            _replace(draft, path, durably=exists)
+            move(draft, path, durably=exists)
+        self.written += 1
 
     def duplicate(self, source: Path, path: Path) -> None:
         draft = unique_path(self.folder)
@@ -73,16 +83,41 @@ class Drafts:
                 os.link(source, draft)
             except OSError:  # a file system without hard links
                 shutil.copyfile(source, draft)
-            _replace(draft, path, durably=True)
-
-    def discard(self, folder: Path) -> None:
-        """The folder leaves its place in one step, however long it takes to delete."""
-        if folder.is_dir():
-            shutil.rmtree(folder.rename(unique_path(self.folder)))
+            move(draft, path, durably=True)
 
 
-def _replace(draft: Path, path: Path, *, durably: bool) -> None:
+def move(source: Path, target: Path, *, durably: bool = False) -> None:
+    """The file or folder appears in one step, even in a part of the catalog that is on another disk."""
     if durably:  # or a power cut could leave an empty file in place of a good one
-        with draft.open("r+b") as stream:
+        with source.open("r+b") as stream:
             os.fsync(stream.fileno())
-    draft.replace(path)
+    try:
+        _patiently(lambda: source.replace(target))
+    except OSError as error:
+        landing = target.parent / layout.WORK
+        if error.errno != errno.EXDEV or source.parent == landing:
+            raise
+        shutil.rmtree(landing, ignore_errors=True)
+        landing.mkdir()
+        try:
+            shutil.move(source, landing / target.name)
+            move(landing / target.name, target, durably=durably)
+        finally:
+            shutil.rmtree(landing, ignore_errors=True)
+
+
+def delete(path: Path) -> None:
+    _patiently(lambda: path.unlink(missing_ok=True))
+
+
+def _patiently(change: Callable[[], object]) -> None:
+    """Windows neither renames nor deletes a file that a reader or a virus scanner has open."""
+    for pause in _PAUSES_SECONDS:
+        try:
+            change()
+            return
+        except OSError as error:
+            if getattr(error, "winerror", None) not in _IN_USE:
+                raise
+        time.sleep(pause)
+    change()

@@ -11,7 +11,8 @@ from jaxa_stac.catalog.write.files import naming
 class Change(StrEnum):
     PUT = "put"
     REMOVE = "remove"
-    REBASE = "rebase"
+    RELINK = "rebase"
+    """Of the whole catalog."""
 
 
 class Journal:

@@ -1,11 +1,15 @@
 """The root and the Collections: the files in which the publisher's own text is kept."""
 
-from collections.abc import Iterable, Mapping, Set
+import os
+import posixpath
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.read import CatalogError, read_record
+from jaxa_stac.catalog.write.choices import Choices
+from jaxa_stac.catalog.write.folders import subfolders
 from jaxa_stac.stac.collections import CollectionText, new_collection
 from jaxa_stac.stac.summary import ItemSummary
 
@@ -19,13 +23,16 @@ _ROOT = {
 
 
 def read_own(path: Path) -> dict[str, Any] | None:
-    """None if there is no such file. A damaged one raises, since writing over it would lose the publisher's text."""
-    if not path.exists():
+    """None if it is absent or empty. A damaged one raises, since writing over it would lose the publisher's text."""
+    if not path.exists() or not path.read_bytes().strip():
         return None
-    record = read_record(str(path), None)
+    try:
+        record = read_record(str(path), None)
+    except CatalogError as error:
+        raise CatalogError(str(path), f"{error.cause}. Mend it, or delete it to get the default text") from error
     if record.links() != record.document.get("links"):
         raise CatalogError(str(path), "needs a list of links, each with a rel and an href")
-    for field, kind in (("summaries", dict), ("item_assets", dict), ("stac_extensions", list)):
+    for field, kind in (("summaries", dict), ("item_assets", dict), ("assets", dict), ("stac_extensions", list)):
         if not isinstance(record.document.get(field, kind()), kind):
             raise CatalogError(str(path), f"has {field} of the wrong type")
     return record.document
@@ -36,9 +43,9 @@ def collection_document(
     summary: ItemSummary,
     children: list[dict[str, Any]],
     earlier: Mapping[str, Any] | None,
-    gone: Set[str],
+    is_gone: Callable[[dict[str, Any]], bool],
 ) -> dict[str, Any]:
-    """`gone` names the files and folders beside it whose earlier links are not the publisher's own."""
+    """`is_gone` tells the links that an earlier build wrote, to what is no longer there."""
     fresh = new_collection(text, summary).to_dict(include_self_link=False, transform_hrefs=False)
     fresh["summaries"] = summary.summaries()
     document = fresh
@@ -51,28 +58,28 @@ def collection_document(
             "summaries": dict(sorted({**own_summaries, **fresh["summaries"]}.items())),
             "item_assets": {key: _item_asset(each, own_assets.get(key)) for key, each in fresh["item_assets"].items()},
         }
-    kept = _own_links(document["links"], children, gone)
+    kept = _own_links(document["links"], children, is_gone, replaced=("root", "parent"))
     return {**document, "links": [*layout.upward_links((text.id,)), *kept, *children]}
 
 
-def root_document(folder: Path, earlier: Mapping[str, Any] | None, base_url: str, *, is_public: bool) -> dict[str, Any]:
-    children = []
-    for path in sorted(folder.glob(f"*/{layout.COLLECTION}")):
-        collection = read_own(path) or {}
-        title = collection.get("title") or path.parent.name
-        children.append(layout.link("child", f"./{path.parent.name}/{path.name}", title))
-    document = {**(earlier or _ROOT), layout.FORMAT_FIELD: layout.FORMAT_VERSION, layout.BASE_FIELD: base_url}
-    links = [link for link in document.pop("links", ()) if link["rel"] != "self"]
-    # A Collection's folder may be deleted by hand, to withdraw the whole of it.
-    gone = {name for link in links if (name := _first_name(link["href"])) and not (folder / name).exists()}
+def root_document(folder: Path, earlier: Mapping[str, Any] | None, choices: Choices) -> dict[str, Any]:
+    def is_gone(link: dict[str, Any]) -> bool:
+        """A Collection's folder may be deleted by hand, to withdraw the whole of it."""
+        name = link["href"].removeprefix("./").removesuffix(f"/{layout.COLLECTION}")
+        is_collection = link["href"] == f"./{name}/{layout.COLLECTION}" and layout.SAFE_NAME.fullmatch(name)
+        return bool(is_collection) and not os.path.lexists(folder / name)
+
+    children = [
+        layout.link("child", f"./{name}/{layout.COLLECTION}", collection.get("title") or name)
+        for name in subfolders(folder)
+        if (collection := read_own(folder / name / layout.COLLECTION))
+    ]
+    document = {**(earlier or _ROOT), layout.FORMAT_FIELD: layout.FORMAT_VERSION, **choices.fields(folder)}
+    kept = _own_links(document.pop("links", ()), children, is_gone, replaced=("root", "self"))
+    itself = [layout.link("self", f"{choices.base_url}/{layout.CATALOG}")] if choices.base_url else []
     return {
         **document,
-        "links": [
-            layout.link("root", f"./{layout.CATALOG}", "Root catalog"),
-            *([layout.link("self", f"{base_url}/{layout.CATALOG}")] if is_public else []),
-            *_own_links(links, children, gone),
-            *children,
-        ],
+        "links": [layout.link("root", f"./{layout.CATALOG}", "Root catalog"), *itself, *kept, *children],
     }
 
 
@@ -82,17 +89,16 @@ def _item_asset(fresh: Mapping[str, Any], earlier: Any) -> dict[str, Any]:
     return {**fresh, **own}
 
 
-def _own_links(links: Iterable[dict[str, Any]], children: list[dict[str, Any]], gone: Set[str]) -> list[dict[str, Any]]:
-    managed = {*gone, *(_first_name(link["href"]) for link in children)}
+def _own_links(
+    links: Iterable[dict[str, Any]],
+    children: list[dict[str, Any]],
+    is_gone: Callable[[dict[str, Any]], bool],
+    replaced: tuple[str, ...],
+) -> list[dict[str, Any]]:
+    targets = {posixpath.normpath(link["href"]) for link in children}
     return [
         link
         for link in links
-        if link["rel"] not in ("root", "parent")
-        and not (link["rel"] in ("child", "item") and _first_name(link["href"]) in managed)
+        if link["rel"] not in replaced
+        and not (link["rel"] in ("child", "item") and (posixpath.normpath(link["href"]) in targets or is_gone(link)))
     ]
-
-
-def _first_name(href: str) -> str:
-    """Empty for an href that leads out of the folder."""
-    name = href.removeprefix("./").partition("/")[0]
-    return name if layout.SAFE_NAME.fullmatch(name) else ""

@@ -4,90 +4,59 @@ The Items' folders are the truth, and the files that link to them are derived. A
 made to an Item's folder, then committed to the links. Whoever opens the catalog next commits what a killed writer left.
 """
 
-import errno
 import shutil
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
-
-from filelock import FileLock, Timeout
 
 from jaxa_stac.catalog import layout
-from jaxa_stac.catalog.layout import Address
-from jaxa_stac.catalog.read import read_catalog
+from jaxa_stac.catalog.layout import Address, AssetHrefs, AssetMode
 from jaxa_stac.catalog.write import item_folder
+from jaxa_stac.catalog.write.choices import Choices, remembered
 from jaxa_stac.catalog.write.contributions import Contribution, assemble, local_names
 from jaxa_stac.catalog.write.files import Drafts, to_json, unique_path
+from jaxa_stac.catalog.write.folders import Texts, item_address, stored_items, subfolders
 from jaxa_stac.catalog.write.journal import Change, Journal
-from jaxa_stac.catalog.write.subcatalogs import CollectionUpdate, item_address
+from jaxa_stac.catalog.write.opening import GIT_ATTRIBUTES, existing_root, locked
+from jaxa_stac.catalog.write.placement import Placement, with_relative_hrefs
+from jaxa_stac.catalog.write.subcatalogs import CollectionUpdate
 from jaxa_stac.catalog.write.texts import read_own, root_document
-from jaxa_stac.delivery.paths import file_url
 from jaxa_stac.errors import UsageError
-from jaxa_stac.stac import schemas
-from jaxa_stac.stac.collections import CollectionText
-
-Texts = Callable[[str], CollectionText | None]
-"""From a Collection's id to its text. None for one that no installed family makes."""
 
 _COMMIT_SECONDS = 5
-_NOT_CONTENT = {layout.WORK, layout.LOCK, "lost+found"}
-
-
-def existing_root(folder: Path) -> dict[str, Any] | None:
-    """None for a folder that is empty or absent. Raises UsageError for one that is not a catalog of ours."""
-    if not folder.exists():
-        return None
-    if not folder.is_dir():
-        raise UsageError(f"{folder} is not a folder")
-    root = read_own(folder / layout.CATALOG)
-    if root and layout.FORMAT_FIELD in root:
-        layout.refuse_newer_format(root, str(folder / layout.CATALOG))
-        return root
-    if other := next((path.name for path in folder.iterdir() if path.name not in _NOT_CONTENT), None):
-        raise UsageError(f"{folder} is neither empty nor a catalog that jaxa-stac wrote: it holds {other}")
-    return None
-
-
-def tidy_base_url(url: str) -> str:
-    with suppress(ValueError):
-        parts = urlsplit(url)
-        is_absolute = parts.scheme and (parts.netloc or parts.scheme == "file")
-        if is_absolute and not (parts.query or parts.fragment or parts.username):
-            return url.removesuffix(f"/{layout.CATALOG}").rstrip("/")
-    raise UsageError("the base URL is that of a folder, such as https://example.com/stac, with no query or password")
 
 
 class CatalogWriter:
     """Made by `open_catalog`."""
 
-    def __init__(self, folder: Path, texts: Texts, base_url: str | None) -> None:
-        self.folder, self._texts = folder, texts
-        root = existing_root(folder)
-        for path in folder.glob(f"*/{layout.COLLECTION}"):
-            read_own(path)  # a slip in the publisher's text is refused before the work, not after it
-        selves = (link["href"] for link in (root["links"] if root else ()) if link["rel"] == "self")
-        public = base_url or next((href.rpartition("/")[0] for href in selves if "://" in href), None)
-        self.base_url, self._is_public = public or file_url(folder), bool(public)
-        self._stored_base_url = root and root.get(layout.BASE_FIELD)
+    def __init__(self, folder: Path, texts: Texts, choices: Choices) -> None:
+        self.folder, self._texts, self.choices = folder, texts, choices
+        self.base_url: str = choices.fields(folder)[layout.BASE_FIELD]
+        self.is_input: Callable[[Path], bool] = lambda path: False
+        """Whether a delivery leads to this file of the catalog, which must then stay as it is."""
+        self.deleted: list[Path] = []
+        """The copies and derived files that updated Items no longer have."""
         self._work = folder / layout.WORK
         self._journal = Journal(folder / layout.JOURNAL)
         self._half_updated = self._journal.of(Change.PUT)
         self.recovered_removals = self._journal.of(Change.REMOVE)
         self._drafts = Drafts(self._work / "drafts")
+        self._placement = Placement(folder, self.base_url, self._drafts, absolute=choices.asset_hrefs == "absolute")
         # A name of its own, so that the workers of a killed build cannot write into this one's.
         self.staging = unique_path(self._work)
-        self._linked: set[Address] = set()
-        self._schema_urls: dict[str, str] = {}
+        # Reading them refuses a slip in the publisher's text before the work, not after it.
+        lost = [name for name in subfolders(folder) if not read_own(folder / name / layout.COLLECTION)]
+        self._visited: set[Address] = {(name,) for name in lost if texts(name)}
         self._commit_due = time.monotonic() + _COMMIT_SECONDS
 
     def addresses(self, item_id: str) -> list[Address]:
         """Of the Items with this id, in any Collection."""
-        texts = (self._texts(path.parent.name) for path in sorted(self.folder.glob(f"*/{layout.COLLECTION}")))
-        candidates = (item_address(text, item_id) for text in texts if text)
-        return [each for each in candidates if each and self.folder.joinpath(*each).is_dir()]
+        candidates = (item_address(text, item_id) for text in map(self._texts, subfolders(self.folder)) if text)
+        files = (layout.item_file(item_id), layout.REPORT)
+        return [each for each in candidates if each and any(self.folder.joinpath(*each, f).exists() for f in files)]
 
     def put(
         self,
@@ -98,69 +67,78 @@ class CatalogWriter:
     ) -> None:
         """Write the Item of a new contribution and of stored `others`. `staged`, in `staging`, holds the new files."""
         item, report = assemble([contribution, *others], address)
-        item["stac_extensions"] = [self._own_copy(url) for url in item["stac_extensions"]]
         if staged is None:
             (staged := unique_path(self.staging)).mkdir()
         else:  # where another contribution leads, its thumbnail and the like stay
             for key, name in local_names(contribution.item["assets"]).items():
                 if item["assets"].get(key) is not contribution.item["assets"][key]:
                     (staged / name).unlink()
-        item_folder.complete(staged, item, report)
+        item_folder.complete(staged, self._placement.place(item, address), report)
         folder = self.folder.joinpath(*address)
-        if folder.is_dir() and item_folder.drop_unchanged(staged, folder):
-            shutil.rmtree(staged)
-            return
+        if folder.is_dir():
+            if item_folder.drop_unchanged(staged, folder):
+                shutil.rmtree(staged)
+                return
+            item_folder.plan_update(staged, folder, item, self.is_input)
         self._half_updated.add(address)
         self._journal.note(Change.PUT, address)
-        item_folder.install(staged, folder, self._drafts)
+        self.deleted += item_folder.install(staged, folder, self._drafts)
         self._half_updated.discard(address)
         if time.monotonic() > self._commit_due:
             self.commit()
 
     def ensure_linked(self, address: Address) -> None:
-        """For an Item that needed no writing: restore any Collection or sub-catalog above it that has been deleted."""
-        if address not in self._journal.changes and address[:-1] not in self._linked:
-            self._linked.add(address[:-1])
-            above = (address[:end] for end in range(1, len(address)))
-            if not all(self.folder.joinpath(*each, layout.index_file(each)).is_file() for each in above):
-                self._journal.note(Change.PUT, address)
+        """Have the next commit make afresh what lies above this Item, even if the Item needed no writing."""
+        self._visited.add(address)
 
     def remove(self, addresses: Iterable[Address]) -> None:
         self._journal.note(Change.REMOVE, *addresses)
         self.commit()
 
+    def remember_asset_urls(self, urls: Mapping[str, list[str]]) -> None:
+        if urls != self.choices.asset_urls:
+            self.choices = replace(self.choices, asset_urls=urls)
+            self._write_root()
+
     def commit(self) -> None:
         """Make the links, extents and summaries show every change so far."""
-        if not self._journal.changes:
+        if not self._journal.changes and not self._visited:
             return
-        start = time.monotonic()
+        start, written = time.monotonic(), self._drafts.written
         for address in sorted(self._half_updated):
-            item_folder.finish_update(self.folder.joinpath(*address), self._drafts)
+            self.deleted += item_folder.finish_update(self.folder.joinpath(*address), self._drafts)
         self._half_updated.clear()
-        removed = self._journal.of(Change.REMOVE)
-        changed = removed | self._journal.of(Change.PUT)
-        for name in sorted({address[0] for address in changed}):
+        removed, everything = self._journal.of(Change.REMOVE), bool(self._journal.of(Change.RELINK))
+        visited = self._visited | self._journal.of(Change.PUT)
+        names = {address[0] for address in visited | removed}
+        if everything:
+            self._place_items()
+            names.update(filter(self._texts, subfolders(self.folder)))
+        for name in sorted(names):
             if not (text := self._texts(name)):
                 raise UsageError(f"{self.folder} has unfinished changes to {name}, which this jaxa-stac does not know")
-            own_changed, own_removed = ({each for each in group if each[0] == name} for group in (changed, removed))
-            CollectionUpdate(self.folder, text, self._drafts, own_changed, own_removed).update()
-        if self._journal.of(Change.REBASE):
-            self._write_root()  # it may lack the link to a new Collection
-            self._rebase()
+            own = ({each for each in group if each[0] == name} for group in (visited, removed))
+            CollectionUpdate(self.folder, text, self._drafts, self._placement).update(*own, everything=everything)
         # Last, and even with the same bytes: a reader learns of any change by watching this one file.
-        self._write_root(even_if_same=True)
+        self._write_root(even_if_same=bool(self._journal.changes) or self._drafts.written > written)
         self._journal.clear()
+        self._visited.clear()
         # However large a sub-catalog grows, committing takes at most a tenth of the time.
         self._commit_due = time.monotonic() + max(_COMMIT_SECONDS, 10 * (time.monotonic() - start))
 
-    def _start(self) -> None:
+    def _start(self, root: dict[str, Any] | None, *, relink: bool) -> None:
         self._clear_work()
         for folder in (self._drafts.folder, self.staging):
             folder.mkdir(parents=True, exist_ok=True)
-        if self._stored_base_url and self._stored_base_url != self.base_url:
-            self._journal.note(Change.REBASE, ())
+        placed = (self.base_url, self.choices.asset_hrefs)
+        has_moved = root is not None and (root.get(layout.BASE_FIELD), root.get(layout.HREFS_FIELD)) != placed
+        lacks_schemas = any(self.folder.glob(f"*/{layout.COLLECTION}")) and not (self.folder / layout.SCHEMAS).is_dir()
+        if relink or has_moved or lacks_schemas:
+            self._journal.note(Change.RELINK, ())
         self.commit()
         self._write_root()
+        if not (self.folder / layout.GIT_ATTRIBUTES).exists():
+            self._drafts.write(self.folder / layout.GIT_ATTRIBUTES, GIT_ATTRIBUTES)
 
     def _stop(self) -> None:
         shutil.rmtree(self.staging, ignore_errors=True)  # first, as a full disk may need the room
@@ -177,62 +155,48 @@ class CatalogWriter:
 
     def _write_root(self, *, even_if_same: bool = False) -> None:
         path = self.folder / layout.CATALOG
-        document = root_document(self.folder, read_own(path), self.base_url, is_public=self._is_public)
+        document = root_document(self.folder, read_own(path), self.choices)
         self._drafts.write(path, to_json(document), even_if_same=even_if_same)
 
-    def _rebase(self) -> None:
-        for record in read_catalog(self.folder, on_error=lambda error: None):
-            if record.type == "Item" and Path(record.location).is_relative_to(self.folder):
-                urls = record.document.get("stac_extensions", [])
-                if (moved := [self._own_copy(url) for url in urls]) != urls:
-                    self._drafts.write(Path(record.location), to_json({**record.document, "stac_extensions": moved}))
-
-    def _own_copy(self, url: str) -> str:
-        """For a schema of ours, the URL of the catalog's copy, which this makes."""
-        if url not in self._schema_urls:
-            name = schemas.carried_name(url)
-            copy = self.folder / layout.SCHEMAS / (name or "")
-            if name and schemas.own_schema(url):
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                self._drafts.write(copy, (schemas.FOLDER / name).read_bytes())
-            self._schema_urls[url] = f"{self.base_url}/{layout.SCHEMAS}/{name}" if copy.is_file() else url
-        return self._schema_urls[url]
+    def _place_items(self) -> None:
+        for address, stored in stored_items(self.folder, self._texts):
+            folder = self.folder.joinpath(*address)
+            if (placed := self._placement.place(with_relative_hrefs(stored, folder), address)) != stored:
+                self._drafts.write(folder / layout.item_file(folder.name), to_json(placed))
 
 
 @contextmanager
-def open_catalog(folder: Path, texts: Texts, base_url: str | None = None) -> Iterator[CatalogWriter]:
+def open_catalog(
+    folder: Path,
+    texts: Texts,
+    base_url: str | None = None,
+    *,
+    assets: AssetMode | None = None,
+    asset_hrefs: AssetHrefs | None = None,
+    relink: bool = False,
+) -> Iterator[CatalogWriter]:
     """The only writer of this catalog, which is made if need be. What was put is committed however the block ends.
 
+    A choice that is not given stays as the catalog remembers it. With `relink`, every derived file is first made afresh
+    from the Items' folders.
+
     Raises:
-        UsageError: If the folder is neither empty nor a catalog of ours.
+        UsageError: For a bad choice, or if the folder is neither empty nor a catalog of ours.
         BlockingIOError: If another writer has it.
     """
     folder = folder.resolve()
-    existing_root(folder)
+    if existing_root(folder, texts) is None:
+        Choices().changed(base_url, assets, asset_hrefs)  # so that wrong usage makes no folder
     folder.mkdir(parents=True, exist_ok=True)
-    with _locked(folder):
-        writer = CatalogWriter(folder, texts, base_url and tidy_base_url(base_url))
+    with locked(folder):
+        root = existing_root(folder, texts)
+        choices = remembered(folder, root or {}, texts).changed(base_url, assets, asset_hrefs)
+        writer = CatalogWriter(folder, texts, choices)
         try:
-            writer._start()
+            writer._start(root, relink=relink)
             yield writer
         except BaseException:
             with suppress(OSError, UsageError):  # the first error is the one to report, and the journal remains
                 writer._stop()
             raise
         writer._stop()
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """The system drops the lock when its process dies, so a lock file that is left behind stops nobody."""
-    lock = FileLock(folder / layout.LOCK, blocking=False)
-    try:
-        lock.acquire()
-    except Timeout:
-        raise BlockingIOError(errno.EAGAIN, f"another build is writing to {folder}; try again when it ends") from None
-    try:
-        yield
-    finally:
-        with suppress(OSError):
-            (folder / layout.LOCK).unlink()
-        lock.release()

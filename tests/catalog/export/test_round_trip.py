@@ -36,7 +36,7 @@ def exported(tmp_path_factory):
     """The example catalog, with a tile that SRTM does not reach and an hour of text beside the one of HDF5."""
     folder = tmp_path_factory.mktemp("round-trip")
     catalog = shutil.copytree(ROOT / "catalogs/example", folder / "catalog")
-    assert build(granule(folder / "in", "2024-07-02T05"), catalog, base_url=None).published == 1
+    assert build(granule(folder / "in", "2024-07-02T05"), catalog, base_url=None, assets="link").published == 1
     with edit(next(catalog.rglob("N035E139*.json"))) as tile:
         del tile["properties"]["aw3d30:srtm"], tile["properties"]["aw3d30:srtm_rms"]
     geoparquet.export(Source(catalog), folder)

@@ -127,7 +127,7 @@ def test_a_write_that_the_system_cuts_short_publishes_nothing_of_that_product(tm
     result = run_command(*arguments, preexec_fn=limit_file_size, env={**os.environ, "XDG_CACHE_HOME": str(tmp_path)})
     assert result.returncode == 3
     assert "its assets could not be written" in result.stdout
-    assert list(tree(tmp_path / "catalog")) == ["catalog.json"]
+    assert sorted(tree(tmp_path / "catalog")) == [".gitattributes", "catalog.json"]
 
 
 def test_a_second_writer_is_refused_and_disturbs_nothing(tmp_path):

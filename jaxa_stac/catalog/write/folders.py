@@ -1,0 +1,70 @@
+"""Finds a catalog's Items by their folders, whatever its links say."""
+
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from jaxa_stac.catalog import layout
+from jaxa_stac.catalog.layout import Address
+from jaxa_stac.catalog.write.files import from_json
+from jaxa_stac.stac.collections import CollectionText
+
+Texts = Callable[[str], CollectionText | None]
+"""From a Collection's id to its text. None for one that no installed family makes."""
+
+
+def item_address(text: CollectionText, item_id: str) -> Address | None:
+    """None for an id that no Item of this Collection can have."""
+    try:
+        address = (text.id, *text.subcatalogs(item_id), item_id)
+    except ValueError:
+        return None
+    return address if all(map(layout.SAFE_NAME.fullmatch, address)) else None
+
+
+def subfolders(folder: Path) -> list[str]:
+    """The names of those that a build could have made."""
+    try:
+        with os.scandir(folder) as entries:
+            return sorted(each.name for each in entries if layout.SAFE_NAME.fullmatch(each.name) and is_folder(each))
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+
+
+def is_folder(entry: os.DirEntry[str]) -> bool:
+    """A symbolic link counts, since a part of a catalog may be on another disk, unless it leads round in a circle."""
+    if not entry.is_symlink():
+        return entry.is_dir()
+    target = Path(os.path.realpath(entry))
+    return target.is_dir() and not any(above.resolve().is_relative_to(target) for above in Path(entry).parents)
+
+
+def stored_items(root: Path, texts: Texts) -> Iterator[tuple[Address, dict[str, Any]]]:
+    """Every Item that a build wrote and that can still be read. A copy of one in another place is passed over."""
+
+    def below(address: Address, text: CollectionText | None) -> Iterator[tuple[Address, dict[str, Any]]]:
+        folder = root.joinpath(*address)
+        for name in subfolders(folder):
+            if (item := from_json(folder / name / layout.item_file(name))) is None:
+                yield from below((*address, name), text)
+            elif _is_ours(item, address[0]) and (not text or item_address(text, name) == (*address, name)):
+                yield (*address, name), item
+
+    for name in subfolders(root):
+        if (text := texts(name)) or (root / name / layout.COLLECTION).is_file():
+            yield from below((name,), text)
+
+
+def _is_ours(item: dict[str, Any], collection: str) -> bool:
+    try:
+        keys = [key for link in item["links"] for group in link.get(layout.KEYS_FIELD, ()) for key in group]
+        texts = [
+            *item["stac_extensions"],
+            *(each["href"] for each in (*item["assets"].values(), *item["links"])),
+            *(link["rel"] for link in item["links"]),
+        ]
+        is_whole = all(key in item["assets"] for key in keys) and all(isinstance(each, str) for each in texts)
+        return bool(keys) and is_whole and item["collection"] == collection
+    except (KeyError, TypeError, AttributeError):
+        return False
