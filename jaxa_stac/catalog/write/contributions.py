@@ -1,5 +1,6 @@
-"""What each product contributes to an Item. Usually there is one; two forms of one granule make two."""
+"""What each product contributes to an Item. Usually there is one; each form or file of a GSMaP granule is one."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +11,10 @@ from jaxa_stac.catalog.write.files import from_json
 from jaxa_stac.catalog.write.placement import read_item
 from jaxa_stac.stac.conformance import SOURCE_CHECKSUM, verdict_fields
 from jaxa_stac.stac.items import declare_extensions
+from jaxa_stac.stac.schemas import carried_name
 
+_ADDED_FIELD = "jaxa-stac:added"
+"""On the link to the report: for each product after the first, the properties and derived assets that it gave."""
 _STRUCTURAL = ("root", "parent", "collection")
 
 
@@ -22,6 +26,8 @@ class Contribution:
     """Of the assets that are delivered files or conversions of them, sorted. The others are derived."""
     report: dict[str, Any] | None
     """The JSON report of this product alone. None if a stored one is lost."""
+    added: Sequence[str] | None = None
+    """For a stored one that was not the first: the properties in `item` that are known to be its own."""
 
     def checksums(self) -> dict[str, str]:
         """Of the files as they were delivered."""
@@ -38,21 +44,25 @@ def stored_contributions(folder: Path) -> list[Contribution]:
     if (item := read_item(folder)) is None:
         return []
     try:
-        groups = next(link[layout.KEYS_FIELD] for link in item["links"] if layout.KEYS_FIELD in link)
+        record = next(link for link in item["links"] if layout.KEYS_FIELD in link)
+        groups = record[layout.KEYS_FIELD]
+        added = record.get(_ADDED_FIELD) or [[] for _ in groups]
         links = [link for link in item["links"] if link["rel"] not in _STRUCTURAL and layout.KEYS_FIELD not in link]
         whole = from_json(folder / layout.REPORT) or {}
         products = whole.get("products", ())
-        delivered = {key for group in groups for key in group}
         contributions = []
-        for index, keys in enumerate(groups):
-            own = {*keys, *(item["assets"].keys() - delivered if index == 0 else ())}
-            assets = {key: asset for key, asset in item["assets"].items() if key in own}
+        for index, (keys, own) in enumerate(zip(groups, added, strict=True)):
+            foreign = {key for group in (*groups, *added) for key in group} - {*keys, *own}
+            properties = {key: value for key, value in item["properties"].items() if key not in foreign}
+            owned = {*keys, *own} if index else item["assets"].keys() - foreign
+            assets = {key: asset for key, asset in item["assets"].items() if key in owned}
             report = None
             if len(products) == len(groups):
                 report = {**whole, "status": products[index]["status"], "products": [products[index]]}
-            contributions.append(Contribution({**item, "links": links, "assets": assets}, tuple(keys), report))
+            alone = {**item, "properties": properties, "links": links, "assets": assets}
+            contributions.append(Contribution(alone, tuple(keys), report, own if index else None))
             contributions[-1].checksums()
-    except (StopIteration, KeyError, TypeError, AttributeError):
+    except (StopIteration, KeyError, TypeError, AttributeError, ValueError):
         return []
     return contributions
 
@@ -60,7 +70,8 @@ def stored_contributions(folder: Path) -> list[Contribution]:
 def assemble(contributions: Sequence[Contribution], address: layout.Address) -> tuple[dict[str, Any], dict[str, Any]]:
     """The Item and its report, the same in whichever order the contributions arrived.
 
-    The contribution whose first key sorts first gives the properties and the derived assets.
+    The contribution whose first key sorts first gives the properties and the derived assets. Each later one that covers
+    the same box adds those that are still lacking.
     """
     ordered = sorted(contributions, key=lambda contribution: contribution.keys)
     reports = [contribution.report for contribution in ordered if contribution.report]
@@ -70,10 +81,8 @@ def assemble(contributions: Sequence[Contribution], address: layout.Address) -> 
     verdict = verdict_fields(products)
     report = {**reports[0], "status": verdict["conformance:status"], "products": products}
     first = ordered[0].item
-    assets = {
-        **first["assets"],
-        **{key: contribution.item["assets"][key] for contribution in ordered[1:] for key in contribution.keys},
-    }
+    properties, assets = first["properties"] | verdict, dict(first["assets"])
+    added = [[], *(_add(each, properties, assets, first["bbox"]) for each in ordered[1:])]
     if len(ordered) > 1 and len(set(names := list(local_names(assets).values()))) != len(names):
         raise CannotMergeError("another file of its Item has the same name")
     links = [
@@ -82,14 +91,41 @@ def assemble(contributions: Sequence[Contribution], address: layout.Address) -> 
         {
             **layout.link("describedby", f"./{layout.REPORT}", "Conformance report"),
             layout.KEYS_FIELD: [list(contribution.keys) for contribution in ordered],
+            **({_ADDED_FIELD: added} if any(added) else {}),
         },
         *first["links"],
     ]
-    item = {**first, "properties": first["properties"] | verdict, "links": links, "assets": assets}
+    item = {**first, "properties": properties, "links": links, "assets": assets}
     item["collection"] = address[0]
     if len(ordered) > 1:
+        item["stac_extensions"] = [_latest(url, ordered) for url in item["stac_extensions"]]
         declare_extensions(item)
     return item, report
+
+
+def _add(later: Contribution, properties: dict[str, Any], assets: dict[str, Any], bbox: list[float]) -> list[str]:
+    """Returns the keys of the properties and derived assets that it added."""
+    has_same_box, own = later.item["bbox"] == bbox, later.item["properties"]
+    known = (key for key in own if has_same_box and (later.added is None or key in later.added))
+    fields = {key: own[key] for key in known if key not in properties}
+    files = {
+        key: asset
+        for key, asset in later.item["assets"].items()
+        if key in later.keys or (has_same_box and key not in assets)
+    }
+    properties |= fields
+    assets |= files
+    return [key for key in (*fields, *files) if key not in later.keys]
+
+
+def _latest(url: str, contributions: Sequence[Contribution]) -> str:
+    """Of the versions of one of our extensions that they name. Each allows the fields of those before it."""
+    if not (name := carried_name(url)):
+        return url
+    prefix = f"{name.partition('/')[0]}/"
+    urls = (url, *(each for contribution in contributions for each in contribution.item["stac_extensions"]))
+    versions: dict[str, str] = {each: own for each in urls if (own := carried_name(each)) and own.startswith(prefix)}
+    return max(versions, key=lambda each: [int(number) for number in re.findall("[0-9]+", versions[each])])
 
 
 def local_names(assets: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:

@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from jaxa_stac.conformance.report import Unrecognised
+from jaxa_stac.conformance.rules import RuleSet
 from jaxa_stac.delivery.file import File
 from jaxa_stac.products.family import Coverage, Family, Product, ReadOptions
 from jaxa_stac.products.gsmap.facts import Granule
+from jaxa_stac.products.gsmap.fingerprint import fingerprint
 from jaxa_stac.products.gsmap.names import parse_name
 from jaxa_stac.products.gsmap.reader import read_granule
 from jaxa_stac.products.gsmap.recognise import find_granules
-from jaxa_stac.products.gsmap.rules import RULES, series
+from jaxa_stac.products.gsmap.rules import RULES, across, series
 from jaxa_stac.products.gsmap.spec.documents import DOCUMENT, EORC
 from jaxa_stac.products.gsmap.spec.flat import FLAGS
 from jaxa_stac.products.gsmap.spec.periods import Kind
@@ -31,7 +33,7 @@ class Gsmap(Family[Granule]):
     documents = (DOCUMENT, EORC)
     has_forms = True
     rules = RULES
-    delivery_rules = series.rules
+    delivery_rules = RuleSet(series.rules, across.rules)
     order = 10
 
     def find(self, files: Sequence[File], options: ReadOptions) -> Iterable[Product | Unrecognised]:
@@ -50,6 +52,9 @@ class Gsmap(Family[Granule]):
         start, end = (period.start, period.stop) if period else (None, None)
         version = str(facts.identity.version) if facts.identity.version else None
         return Coverage(facts.bbox, start, end, facts.split_footprint, version, facts.identity.id)
+
+    def fingerprint(self, facts: Granule) -> Mapping[str, bytes]:
+        return fingerprint(facts)
 
     def item(self, facts: Granule) -> pystac.Item:
         from jaxa_stac.products.gsmap.stac import create_item

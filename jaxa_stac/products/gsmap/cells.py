@@ -12,7 +12,9 @@ from jaxa_stac.formats.statistics import Places, Statistics
 from jaxa_stac.products.gsmap.pattern import Mask, Pattern
 from jaxa_stac.products.gsmap.spec import grid
 from jaxa_stac.products.gsmap.spec.grid import Order
+from jaxa_stac.products.gsmap.spec.text import ROUNDING
 from jaxa_stac.products.gsmap.spec.variables import (
+    ALL_CODES,
     COORDINATES,
     FLOAT_FILL,
     HEAVIEST_PLAUSIBLE,
@@ -90,6 +92,16 @@ class Scan:
 def is_rain(rates: NDArray[Any]) -> Mask:
     """Which cells hold a rate, be it zero."""
     return (rates >= 0) & (rates < np.inf)
+
+
+def differ(one: NDArray[np.float32], other: NDArray[np.float32]) -> Mask:
+    """Where two forms disagree by more than text rounds. Missing codes are equal, and illegal values are skipped."""
+    has_one, has_other = is_rain(one), is_rain(other)
+    with np.errstate(invalid="ignore"):
+        wrong: Mask = has_one & has_other & (np.abs(one - other) > ROUNDING * 1.01)
+    if (has_one != has_other).any():
+        wrong |= (has_one & is_any(other, ALL_CODES)) | (has_other & is_any(one, ALL_CODES))
+    return wrong
 
 
 def scan_variable(read: Callable[[], Blocks], variable: Variable, order: Order, *, days: int, has_poles: bool) -> Scan:

@@ -152,6 +152,13 @@ class Granule(Facts):
         scan = self.scans.get(self.rates[column].name)
         return scan.rain if scan and not scan.is_swapped else None
 
+    @property
+    def gauge_days(self) -> int | None:
+        """On how many days gauges corrected the rate, by the metadata. For an hour, that is 0 or 1."""
+        if not (match := metadata.GAUGE_DAYS.fullmatch(self.values.get("InputAncillaryFileNumber", ""))):
+            return None
+        return int(match["days"]) if match["days"] else self.days - len(metadata.days_without_gauges(match))
+
     def is_too_wet(self, name: str) -> bool:
         """Whether a rate's mean over the globe is beyond any weather, even with its missing cells taken for dry."""
         rain = self.scans[name].rain

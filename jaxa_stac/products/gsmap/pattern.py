@@ -54,6 +54,10 @@ class Pattern:
     def digest(self) -> bytes:
         return self._hash.digest()
 
+    @property
+    def varies(self) -> bool:
+        return bool(self.sample.min() < self.sample.max())
+
     @cached_property
     def sample(self) -> Sample:
         cells = self._order.turn(np.concatenate(self._samples))

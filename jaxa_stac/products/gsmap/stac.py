@@ -14,7 +14,6 @@ from jaxa_stac.products.gsmap.facts import LISTED, Granule
 from jaxa_stac.products.gsmap.names import UNPACKED
 from jaxa_stac.products.gsmap.spec import flat, grid
 from jaxa_stac.products.gsmap.spec.documents import STREAMS, VERSIONS, Version
-from jaxa_stac.products.gsmap.spec.metadata import GAUGE_DAYS, days_without_gauges
 from jaxa_stac.products.gsmap.spec.periods import Kind, Period
 from jaxa_stac.products.gsmap.spec.variables import COORDINATES, SATELLITE_FLAG, SENSORS, Variable
 from jaxa_stac.stac.items import box_geometry, file_asset, new_item
@@ -145,19 +144,12 @@ def _variable(variable: Variable, axes: Sequence[str]) -> dict[str, Any]:
 
 def _gauges(granule: Granule) -> dict[str, Any]:
     """What the metadata states, but a corrected rate that is missing everywhere was not corrected."""
-    rain, stated = granule.rain(1), granule.values.get("InputAncillaryFileNumber")
-    has_cells = rain is None or rain.statistics.valid > 0
-    if granule.role == flat.GAUGE:
-        return {"gsmap:gauge_corrected": has_cells}
-    if stated is None:
+    rain, days = granule.rain(1), 1 if granule.role == flat.GAUGE else granule.gauge_days
+    if days is None or not 0 <= days <= granule.days:
         return {}
-    if granule.kind is not Kind.MONTHLY:
-        return {"gsmap:gauge_corrected": stated != "0" and has_cells} if stated.isdigit() else {}
-    match = GAUGE_DAYS.fullmatch(stated)
-    assert match
-    days = int(match["days"]) if match["days"] else granule.days - len(days_without_gauges(match))
-    fields = {"gsmap:gauge_corrected": days > 0 and has_cells, "gsmap:gauge_days": days}
-    return fields if 0 <= days <= granule.days else {}
+    is_counted = granule.kind is Kind.MONTHLY and granule.role != flat.GAUGE
+    is_corrected = days > 0 and (rain is None or rain.statistics.valid > 0)
+    return {"gsmap:gauge_corrected": is_corrected, "gsmap:gauge_days": days if is_counted else None}
 
 
 def _satellites(granule: Granule) -> list[str] | None:

@@ -1,7 +1,10 @@
 """Each writes a spoilt delivery into a folder. Text files come with the note that they list only some cells."""
 
+from datetime import UTC, datetime, timedelta
+
 import h5py
 import numpy as np
+from isal import igzip
 
 from tests.mutation import Mutations
 from tests.products.gsmap.granules import (
@@ -11,6 +14,7 @@ from tests.products.gsmap.granules import (
     area,
     edit_block,
     flat,
+    flat_cells,
     hourly,
     monthly,
     netcdf,
@@ -182,6 +186,43 @@ def netcdf_with(**datasets):
     return edited(change, netcdf)
 
 
+def forms_apart(folder):
+    small(folder / "hdf5")
+    text(folder / "text", HEADER + b"0.15, -179.95, 0.02, 0.00\n", f"{HOUR.replace('05A', '03A')}.txt")
+
+
+def netcdf_and_flat(folder):
+    netcdf(folder)
+    unpacked(flat(folder, "rate_gauge"), put((1199, 3599), 0.5))
+
+
+def gauge_as_plain(folder):
+    flat(folder)
+    renamed(unpacked(flat(folder / "gauge")), "mvk", "gauge")
+
+
+def copied_rate(file):
+    file[f"Grid/{RATE}GC"][...] = file[f"Grid/{RATE}"][...]
+
+
+def middle_hour_flipped(folder):
+    for hour in range(3):
+        unpacked(flat(folder, time=f"2024-07-01T0{hour}"), np.flipud if hour == 1 else None)
+
+
+def day_with_its_hours(folder, change=None):
+    """The hours are the first one at other strengths, and the day is their mean, worked out here."""
+    first = flat_cells(path := flat(folder))
+    path.unlink()
+    strengths = np.linspace(0.5, 2, 24, dtype="f4")
+    for hour, strength in enumerate(strengths):
+        start = datetime(2024, 7, 1, 12, tzinfo=UTC) + timedelta(hours=hour)
+        rates = np.where(first > 0, first * strength, first)
+        write(folder, f"gsmap_nrt.{start:%Y%m%d.%H%M}.dat.gz", igzip.compress(rates, 0))
+    day = np.where(first >= 0, first * strengths.mean(), np.float32(-999.9))
+    return write(folder, "gsmap_nrt.20240702.0.1d.daily.p12Z-11Z.dat", (change(day) if change else day).tobytes())
+
+
 case("files.readable", "cut_short", cut_short)
 case("files.readable", "text_cut_in_a_row", lambda folder: text(folder, HEADER + ROWS[:-3]))
 case("files.self-contained", "link", edited(lambda file: file.update(extra=h5py.ExternalLink("other.h5", "/"))))
@@ -321,3 +362,10 @@ case("area.rain", "month_of_rates", in_area(month_of_rates, time="2024-07"), als
 case("area.dry", "zeros", in_area(every_value(b"0")))
 case("text.range", "in_an_area", in_area(first_value(b"-1.5")))
 case("text.numbers", "in_an_area", in_area(first_value(b"*****")))
+
+case("rain.uncorrected", "a_copy", edited(copied_rate))
+case("forms.uncorrected", "a_copy", gauge_as_plain)
+case("forms.agree", "one_row_of_text", forms_apart, also=["gsmap.forms.agree", *SUBSET])
+case("forms.agree", "one_cell_of_flat", netcdf_and_flat, also=["gsmap.forms.agree"])
+case("series.turned", "middle_hour", middle_hour_flipped)
+case("series.mean", "a_tenth_more", lambda folder: day_with_its_hours(folder, where_valid(lambda cells: 1.1 * cells)))

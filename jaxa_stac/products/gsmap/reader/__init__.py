@@ -1,16 +1,20 @@
 """Files to facts."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from jaxa_stac.errors import FormatError
 from jaxa_stac.products.common.rasters import QUICK
 from jaxa_stac.products.family import Product, ReadOptions
 from jaxa_stac.products.gsmap.facts import FLAT, LISTED, RATES_PART, ROWS, Granule
 from jaxa_stac.products.gsmap.names import CSV, HDF5, NETCDF, TEXT, UNPACKED, Identity, parse_name
 from jaxa_stac.products.gsmap.reader.flat import read_flat_file, read_unpacked
-from jaxa_stac.products.gsmap.reader.hdf5 import read_hdf5, read_netcdf
+from jaxa_stac.products.gsmap.reader.hdf5 import read_hdf5, read_netcdf, read_rates
 from jaxa_stac.products.gsmap.reader.text import read_csv, read_text
 from jaxa_stac.products.gsmap.spec import metadata
 from jaxa_stac.products.gsmap.spec.documents import DOCUMENT, EORC
 from jaxa_stac.products.gsmap.spec.flat import CONTENTS
+from jaxa_stac.products.gsmap.spec.grid import Order
 from jaxa_stac.products.gsmap.spec.periods import Kind
 from jaxa_stac.products.gsmap.spec.variables import GROUP, SAMPLE_COUNT, VARIABLES
 
@@ -44,6 +48,13 @@ def read_granule(product: Product, options: ReadOptions) -> Granule:
         granule.variables = {each.name: each for each in VARIABLES[kind]}
     granule.inapplicable, granule.unavailable = _inapplicable(granule), _unavailable(granule, options.quick)
     return granule
+
+
+def whole_rate(granule: Granule, column: int) -> NDArray[np.float32]:
+    """A gridded form's rate as latitude × longitude from the south-west. Flat binary begins at 60° S."""
+    if granule.flat:
+        return Order.FLAT.turn(granule.flat_grids[0])
+    return read_rates(granule, granule.variables[granule.rates[column].name])
 
 
 def _inapplicable(granule: Granule) -> frozenset[str]:

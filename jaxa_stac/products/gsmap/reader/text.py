@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats.delimited import Table, first_line
 from jaxa_stac.formats.statistics import Places
-from jaxa_stac.products.gsmap.cells import Scan, is_any, is_rain
+from jaxa_stac.products.gsmap.cells import Scan, differ
 from jaxa_stac.products.gsmap.facts import Granule
 from jaxa_stac.products.gsmap.listing import Listing
 from jaxa_stac.products.gsmap.names import TEXT
@@ -18,7 +18,7 @@ from jaxa_stac.products.gsmap.reader.hdf5 import read_rates
 from jaxa_stac.products.gsmap.spec import areas, text
 from jaxa_stac.products.gsmap.spec.grid import NLAT, Order
 from jaxa_stac.products.gsmap.spec.periods import Kind
-from jaxa_stac.products.gsmap.spec.variables import ALL_CODES, RATES
+from jaxa_stac.products.gsmap.spec.variables import RATES
 
 _BLOCK_ROWS = 36
 
@@ -29,7 +29,7 @@ def read_text(granule: Granule, stream: BinaryIO, quick: bool) -> None:
     if not (listing := granule.listing):
         return
     if granule.role != TEXT:
-        granule.differences = differences(listing, granule)
+        granule.differences = _differences(listing, granule)
     elif listing.is_whole:  # so the rules about a whole globe apply
         for column, rate in enumerate(listing.variables):
             granule.variables[rate.name] = rate
@@ -43,7 +43,7 @@ def read_csv(granule: Granule, stream: BinaryIO, quick: bool) -> None:
     _read(granule, Table(stream, [areas.NUMBER] * count, is_strict=False), listing, quick)
 
 
-def differences(listing: Listing, gridded: Granule) -> dict[int, Places]:
+def _differences(listing: Listing, gridded: Granule) -> dict[int, Places]:
     """By column, the listed cells that are not the other form's rate, as (latitude, longitude, that rate)."""
     return {
         column: _compare(listing, column, read_rates(gridded, gridded.variables[rate.name]))
@@ -68,16 +68,10 @@ def _pattern(listing: Listing, column: int) -> Pattern:
 
 
 def _compare(listing: Listing, column: int, rates: NDArray[np.float32]) -> Places:
-    """Any missing code equals any other. An illegal value has a finding of its own."""
     places = Places()
     for top in range(0, len(rates), _BLOCK_ROWS):
         rows = slice(top, top + _BLOCK_ROWS)
         if (listed := listing.lines[rows] > 0).any():
-            printed, stored = listing.rates[column, rows], np.ascontiguousarray(rates[rows])
-            has_printed, has_stored = is_rain(printed), is_rain(stored)
-            with np.errstate(invalid="ignore"):
-                wrong = has_printed & has_stored & (np.abs(printed - stored) > text.ROUNDING * 1.01)
-            if (has_printed != has_stored).any():
-                wrong |= (has_printed & is_any(stored, ALL_CODES)) | (has_stored & is_any(printed, ALL_CODES))
-            places.add(wrong & listed, stored, top)
+            stored = np.ascontiguousarray(rates[rows])
+            places.add(differ(listing.rates[column, rows], stored) & listed, stored, top)
     return places

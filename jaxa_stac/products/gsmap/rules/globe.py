@@ -7,11 +7,12 @@ import numpy as np
 from jaxa_stac.conformance.rules import ERROR, WARNING, Mismatch, RuleSet
 from jaxa_stac.products.gsmap.cells import Scan
 from jaxa_stac.products.gsmap.facts import FLAT, RATES_PART, Granule
+from jaxa_stac.products.gsmap.fingerprint import pixel_hash
 from jaxa_stac.products.gsmap.names import HDF5
 from jaxa_stac.products.gsmap.pattern import turn_between
 from jaxa_stac.products.gsmap.rules.cells import ALL_RATES, CODES
 from jaxa_stac.products.gsmap.spec import flat
-from jaxa_stac.products.gsmap.spec.periods import Kind
+from jaxa_stac.products.gsmap.spec.periods import Kind, clauses
 from jaxa_stac.products.gsmap.spec.variables import (
     HEAVIEST_MEAN,
     RELIABILITY_FLAG,
@@ -97,6 +98,15 @@ def rates_lie_the_same_way(granule: Granule) -> Iterator[Mismatch]:
         yield _of(granule, plain, None, None, message)
 
 
+@rules.rule("gsmap.rain.uncorrected", ERROR, *clauses("table {}.2-4"), needs=(HDF5, RATES_PART))
+def a_corrected_rate_differs(granule: Granule) -> Iterator[Mismatch]:
+    """Where the metadata says that gauges corrected the rate, the two rates are not equal in every cell."""
+    hashes = [pixel_hash(granule, column) for column in (0, 1)]
+    if granule.gauge_days and hashes[0] and hashes[0] == hashes[1]:
+        plain, gauge = (rate.name for rate in granule.rates)
+        yield _of(granule, gauge, "a rate that gauges corrected", f"a copy of {plain}")
+
+
 @rules.rule("gsmap.flags.blank", ERROR, *flat.CLAUSES, needs=(FLAT,), each=(*_FLAGS[:2], SAMPLE_COUNT.name))
 def flags_are_not_blanked(granule: Granule, name: str) -> Iterator[Mismatch]:
     """Flat flags have no band of nothing but 0, and a month's count is not 0 where it rained.
@@ -135,7 +145,7 @@ def _is_sparse(granule: Granule, scan: Scan) -> bool:
 
 def _is_unapplied(granule: Granule, name: str) -> bool:
     """No document says what the gauge-corrected rate holds where no gauge corrected it."""
-    return name == granule.rates[1].name and granule.values.get("InputAncillaryFileNumber") == "0"
+    return name == granule.rates[1].name and granule.gauge_days == 0
 
 
 def _of(granule: Granule, name: str, expected: str | None, found: str | None, message: str | None = None) -> Mismatch:

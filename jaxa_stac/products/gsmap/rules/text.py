@@ -1,6 +1,6 @@
 """The hourly text form. The rules about single rows hold for area CSV too."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from jaxa_stac.conformance.rules import ERROR, INFO, WARNING, CannotCheck, Mismatch, RuleSet
 from jaxa_stac.formats.delimited import Lines, Table
-from jaxa_stac.formats.statistics import Places
 from jaxa_stac.products.gsmap.facts import ROWS, Granule
 from jaxa_stac.products.gsmap.listing import DOMAINS, Listing
 from jaxa_stac.products.gsmap.names import CSV, HDF5, TEXT
@@ -122,12 +121,8 @@ def forms_agree(granule: Granule) -> Iterator[Mismatch]:
     """Where a granule comes in both forms, each rate in the text is the HDF5 file's, to two decimals."""
     if len(granule.differences) < len(text.RATE_COLUMNS):
         raise CannotCheck("the HDF5 file's rates cannot be read or placed")
-    yield from disagreements(granule, granule.differences)
-
-
-def disagreements(granule: Granule, differences: Mapping[int, Places]) -> Iterator[Mismatch]:
     listing = listing_of(granule)
-    for index, places in differences.items():
+    for index, places in granule.differences.items():
         column = text.RATE_COLUMNS[index]
         if cells := [each[:2] for each in places.first]:
             yield Mismatch(
