@@ -4,7 +4,8 @@ from typing import Any
 from urllib.parse import quote
 
 from jaxa_stac.catalog import layout
-from jaxa_stac.catalog.read import CatalogError, Record, is_url
+from jaxa_stac.catalog.read import CatalogError, Record
+from jaxa_stac.catalog.sites import is_relative, is_url, join_url, split_query
 
 _STRUCTURE = frozenset({"self", "root", "parent", "child", "item", "collection"})
 
@@ -46,8 +47,14 @@ def _absolute(holder: dict[str, Any], record: Record, public: bool) -> dict[str,
     href: str = holder["href"]
     if is_url(href) and not href.startswith("file:"):
         return holder if public else {**holder, "href": _own_file(href, record) or href}
-    href = record.resolve(href)
-    return {**holder, "href": _published(href, record) if public else href}
+    target = record.resolve(href)
+    if public and not is_url(target):
+        bare, query = split_query(href)
+        if record.self_url and is_relative(href) and not href.startswith("/"):
+            target = join_url(record.self_url, href)
+        elif (url := _published(target, record)) != target:
+            target = url + (query if query and record.resolve(bare) == target else "")
+    return {**holder, "href": target}
 
 
 def _own_file(url: str, record: Record) -> str | None:
@@ -63,5 +70,7 @@ def _own_file(url: str, record: Record) -> str | None:
 
 
 def _published(path: str, record: Record) -> str:
-    folder = f"{record.site.folder}/"
-    return record.site.url + quote(path.removeprefix(folder)) if record.site.url and path.startswith(folder) else path
+    site = record.site
+    if not site.url or not site.holds(path):
+        return path
+    return join_url(site.url, "./" + quote(path.removeprefix(f"{site.folder}/")))

@@ -1,28 +1,26 @@
 """Streams any static STAC catalog by following its links."""
 
-# ruff: noqa: PTH110, PTH112, PTH113, PTH120, PTH123
-# Per Item, pathlib would cost more than parsing the JSON.
-
 import codecs
 import os
+import posixpath
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import repeat
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 import orjson
 
-from jaxa_stac.catalog.layout import refuse_newer_format
-from jaxa_stac.delivery import paths
+from jaxa_stac.catalog.layout import CATALOG, COLLECTION, refuse_newer_format
+from jaxa_stac.catalog.sites import RemoteSite, Site, is_machine_path, is_url
+from jaxa_stac.delivery import paths, remote
 from jaxa_stac.delivery.walk import PathLike
-from jaxa_stac.errors import UsageError
+from jaxa_stac.errors import LimitError, UsageError
 
-_SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")
-_WEB_FOLDER = re.compile(r"https?://[^/?#]+/([^?#]*/)?")
+_URL_FOLDER = re.compile(r"(https?|s3)://[^/?#]+/([^?#]*/)?")
 _TYPES = {"Catalog": "Catalog", "Collection": "Collection", "Feature": "Item"}
+_NO_ROOT = f"holds no {CATALOG} or {COLLECTION}"
 
 
 class CatalogError(UsageError):
@@ -38,16 +36,8 @@ class MissingFileError(CatalogError):
     """A link leads nowhere."""
 
 
-class RemoteFileError(CatalogError):
-    """A link leads off this machine. Catalogs are read without a network."""
-
-
-@dataclass(frozen=True, slots=True)
-class Site:
-    """The folder of a catalog's root, and the URL that the root's self link gives that folder."""
-
-    folder: str
-    url: str | None = None
+class UnreadFileError(CatalogError):
+    """The file may be sound, but it is on another host, or the disk or the server failed."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,11 +45,13 @@ class Record:
     """One JSON file of a catalog."""
 
     location: str
-    """Its absolute path."""
+    """Its absolute path, or its URL without credentials."""
     document: dict[str, Any]
     site: Site
     parent: "Record | None" = None
     """The Catalog or Collection whose link led here."""
+    self_url: str | None = None
+    """Where its own self link says that it is published."""
 
     @property
     def type(self) -> str:
@@ -81,33 +73,29 @@ class Record:
         return [each for each in whole if isinstance(each.get("href"), str) and isinstance(each.get("rel"), str)]
 
     def resolve(self, href: str, *, is_structural: bool = False) -> str:
-        """An absolute path if the href names a file of this machine or of this catalog, else the href as it is."""
-        if href.startswith("/vsi"):
-            return href
-        if self.site.url and href.startswith(self.site.url):
-            path = _existing(self.site.folder, href.removeprefix(self.site.url))
-            # The site may serve more than the catalog, such as linked deliveries.
-            return path if is_structural or os.path.isdir(os.path.dirname(path)) else href
-        if (named := paths.from_file_url(href)) is not None:
-            return _existing("/", named)
-        return href if is_url(href) else _existing(os.path.dirname(self.location), href)
+        """The location of a file of this machine or of this catalog, and for any other its URL or GDAL path."""
+        return self.site.resolve(href, self.location, self.self_url, is_structural=is_structural)
 
 
-def is_url(href: str) -> bool:
-    return bool(_SCHEME.match(href))
-
-
-def read_catalog(catalog: PathLike, on_error: Callable[[CatalogError], None] | None = None) -> Iterator[Record]:
+def read_catalog(
+    catalog: PathLike, on_error: Callable[[CatalogError], None] | None = None, *, allow_url: bool = False
+) -> Iterator[Record]:
     """Every Catalog, Collection and Item, once, depth first in the order of the links. Parents come first.
 
     Args:
         catalog: The root's JSON file, or the folder that holds `catalog.json` or `collection.json`.
         on_error: Called for each file that cannot be read, instead of raising. A missing root always raises.
+        allow_url: The catalog may be on a server.
 
     Raises:
         CatalogError: For the first file that cannot be read.
     """
-    location = root_file(catalog)
+    site: Site | None = None
+    if allow_url and remote.is_url(given := os.fspath(catalog)):
+        location = _root_url(given)
+        site = RemoteSite(posixpath.dirname(location), given=given)
+    else:
+        location = root_file(catalog)
     seen = {location}
     pending: list[Iterator[tuple[str, Record | None]]] = [iter([(location, None)])]
     while pending:
@@ -115,9 +103,9 @@ def read_catalog(catalog: PathLike, on_error: Callable[[CatalogError], None] | N
             pending.pop()
             continue
         try:
-            record = read_record(*step)
+            record = read_record(*step, site)
         except CatalogError as error:
-            if on_error is None:
+            if on_error is None or (isinstance(error, MissingFileError) and not error.linked_from):
                 raise
             on_error(error)
             continue
@@ -143,42 +131,56 @@ def root_file(catalog: PathLike) -> str:
     """The absolute path of the root that a CATALOG argument names."""
     given = os.fspath(catalog)
     if is_url(given) and not Path(given).exists():
-        raise RemoteFileError(given, "is a URL. Download the catalog, and give its folder")
+        raise CatalogError(remote.shown_url(given), "is a URL. Download the catalog, and give its folder")
     path = Path(paths.absolute(given))
     if not path.exists():
         raise MissingFileError(given, "does not exist")
-    candidates = [path / "catalog.json", path / "collection.json"] if path.is_dir() else [path]
+    candidates = [path / CATALOG, path / COLLECTION] if path.is_dir() else [path]
     if root := next((each for each in candidates if each.is_file()), None):
-        return root.as_posix()
-    raise MissingFileError(given, "holds no catalog.json or collection.json")
+        return paths.as_href(root)
+    raise MissingFileError(given, _NO_ROOT)
 
 
-def read_record(location: str, parent: Record | None) -> Record:
-    """One file. Without a parent it is taken for the root."""
-    if is_url(location):
-        raise RemoteFileError(location, "is not on this machine", parent)
-    if not os.path.isfile(location):
-        raise MissingFileError(location, "does not exist", parent)
+def read_record(location: str, parent: Record | None, site: Site | None = None) -> Record:
+    """One file. Without a parent it is taken for the root: of `site`, or else of its folder."""
+    site = parent.site if parent else site or Site(posixpath.dirname(paths.as_href(location)))
+    if not site.reaches(location):
+        if site.is_remote and is_machine_path(location):
+            raise MissingFileError(location, "is not on the server", parent)
+        raise UnreadFileError(location, "is on another host" if site.is_remote else "is not on this machine", parent)
     try:
-        with open(location, "rb") as stream:
-            document = orjson.loads(stream.read().removeprefix(codecs.BOM_UTF8))
-    except OSError as error:
-        raise CatalogError(location, f"cannot be read: {error.strerror or error}", parent) from error
+        document = orjson.loads(site.read(location).removeprefix(codecs.BOM_UTF8))
+    except FileNotFoundError:
+        raise MissingFileError(location, "does not exist", parent) from None
+    except (OSError, LimitError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise UnreadFileError(location, f"cannot be read: {cause}", parent) from error
     except orjson.JSONDecodeError as error:
         raise CatalogError(location, f"is not JSON: {error}", parent) from error
     if not isinstance(document, dict) or str(document.get("type")) not in _TYPES:
         raise CatalogError(location, "is no STAC Catalog, Collection or Item", parent)
-    if parent:
-        return Record(location, document, parent.site, parent)
-    site = Site(Path(location).parent.as_posix())
-    selves = (link["href"] for link in Record(location, document, site).links() if link["rel"] == "self")
-    url = next((match[0] for href in selves if (match := _WEB_FOLDER.match(href))), None)
-    return Record(location, document, Site(site.folder, url))
+    record = Record(location, document, site, parent)
+    for link in record.links():
+        if link["rel"] == "self" and (folder := _URL_FOLDER.match(link["href"])):
+            return replace(record, site=site if parent else replace(site, url=folder[0]), self_url=link["href"])
+    return record
 
 
-def _existing(folder: str, href: str) -> str:
-    """An href should be percent-encoded, but pystac writes and opens paths as they stand."""
-    path = paths.joined(folder, href)
-    if "%" in href and not os.path.exists(path):
-        return paths.joined(folder, unquote(href))
-    return path
+def _root_url(given: str) -> str:
+    remote.require_escaped_password(given)
+    remote.require_support(given)
+    url = remote.public_url(given)
+    if url.lower().endswith("json"):
+        return url
+    unanswered = []
+    for candidate in (f"{url.rstrip('/')}/{name}" for name in (CATALOG, COLLECTION)):
+        try:
+            if remote.stat(remote.with_credentials(candidate, given)):
+                return candidate
+        except FileNotFoundError:
+            continue
+        except OSError:  # such as a bucket's 403 for a key that it lacks
+            unanswered.append(candidate)
+    if unanswered:
+        return unanswered[0]  # reading it reports the cause
+    raise MissingFileError(remote.shown_url(given), _NO_ROOT)

@@ -9,14 +9,14 @@ from jaxa_stac.cli.reporting import FailOn, Formats, Outputs, Reporting
 
 def check(
     catalog: Annotated[
-        str, typer.Argument(metavar="CATALOG", help="A static STAC catalog's folder, or its root file.")
+        str, typer.Argument(metavar="CATALOG", help="A static STAC catalog's folder or root file, or its URL.")
     ],
     formats: Formats = None,
     outputs: Outputs = None,
     fail_on: FailOn = "error",
     asset_url: AssetUrls = None,
     fetch: Annotated[
-        bool, typer.Option("--fetch", help="Download the assets that are at URLs, to check them.")
+        bool, typer.Option("--fetch", help="Download the assets and schemas that are at other URLs.")
     ] = False,
     quick: Annotated[bool, typer.Option("--quick", help="Compare the assets' sizes, but not their checksums.")] = False,
     config: Config = None,

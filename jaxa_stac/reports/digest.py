@@ -36,6 +36,16 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
+def is_of_catalog(report: Report) -> bool:
+    """Whether `check` made it."""
+    return any(product.kind.startswith("stac-") for product in report.products)
+
+
+def noun(report: Report) -> str:
+    """What people call the report's `products`."""
+    return "file" if is_of_catalog(report) else "product"
+
+
 def by_rule(report: Report) -> list[RuleGroup]:
     """The gravest first, and the waived last."""
     groups: dict[tuple[bool, int, str], list[Located]] = defaultdict(list)
@@ -73,7 +83,7 @@ def tally(report: Report) -> str:
 def conditions(report: Report) -> list[str]:
     """What the verdict rests on, other than the files."""
     stated = {
-        "--quick: headers only": report.quick,
+        "--quick: no checksums" if is_of_catalog(report) else "--quick: headers only": report.quick,
         "--partial: files may be missing": report.partial,
         "--fail-on warning": report.fail_on is Severity.WARNING,
         f"config {report.config}": report.config is not None,
@@ -121,4 +131,4 @@ def next_steps(report: Report) -> Iterator[str]:
     if not report.products:
         yield "Check the paths: nothing there was recognised as a product."
     if report.quick and report.status is Status.PASSED:
-        yield "Run again without --quick to check the pixels."
+        yield f"Run again without --quick to check the {'checksums' if is_of_catalog(report) else 'pixels'}."

@@ -59,7 +59,7 @@ def _products(report: Report) -> Iterator[Line]:
     for status in (Status.FAILED, Status.INCOMPLETE, Status.PASSED):
         products = [product for product in report.products if product.status is status]
         if status is Status.PASSED and len(report.products) > _MOST_PRODUCTS and products:
-            yield status, f"{status.upper():<10}", f" {counted(len(products), 'product')}"
+            yield status, f"{status.upper():<10}", f" {counted(len(products), digest.noun(report))}"
             versions = Counter((each.kind, each.version) for each in products if each.version)
             yield from (
                 f"  {count:,} {kind} of version {version}" for (kind, version), count in sorted(versions.items())
@@ -97,7 +97,7 @@ def _not_checked(report: Report) -> Iterator[Line]:
     groups = digest.by_reason(report)
     for group in groups[:_MOST_PRODUCTS]:
         ids = ", ".join(product.id for product in group.products)
-        whose = ids if len(group.products) <= _MOST_FILES else counted(len(group.products), "product")
+        whose = ids if len(group.products) <= _MOST_FILES else counted(len(group.products), digest.noun(report))
         text = f"{group.scope}{f' of {whose}' if whose else ''}: {group.reason}"
         yield ("incomplete", "  incomplete", f", {text}") if group.incomplete else f"  {text}"
     if len(groups) > _MOST_PRODUCTS:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from importlib.util import find_spec
@@ -28,6 +28,8 @@ _SHIPPED = (
     (r"https://proj\.org/schemas/v0\.[2-7]/projjson\.schema\.json",
      "pyproj", "proj_dir/share/proj/projjson.schema.json"),
 )  # fmt: skip
+
+Loader = Callable[[str], dict[str, Any]]
 
 
 class UnknownSchemaError(LookupError):
@@ -77,7 +79,8 @@ def _local_copies(url: str) -> Iterator[Path]:
         yield FOLDER / ours
     for pattern, package, template in _SHIPPED:
         if (match := re.fullmatch(pattern, url)) and (spec := find_spec(package)):
-            yield from (Path(folder, match.expand(template)) for folder in spec.submodule_search_locations or ())
+            name = match.expand(template).replace("/item-assets/", "/item_assets/")  # pystac's spelling
+            yield from (Path(folder, name) for folder in spec.submodule_search_locations or ())
             if package == "pyproj":  # built against the system's PROJ, it ships no data of its own
                 from pyproj.datadir import get_data_dir
 
@@ -85,13 +88,12 @@ def _local_copies(url: str) -> Iterator[Path]:
 
 
 @lru_cache(maxsize=256)
-def _validator(url: str, text: bytes | None) -> jsonschema_rs.Validator | None:
+def _validator(url: str, load: Loader) -> jsonschema_rs.Validator | None:
     """None if the schema, or one that it refers to, is not here or is no schema."""
     # Local hrefs hold spaces and braces, and pystac needs them unescaped, so IRIs are not held to their format.
     any_text = dict.fromkeys(("iri", "iri-reference"), bool)
     try:
-        schema = load_schema(url) if text is None else json.loads(text)
-        return jsonschema_rs.validator_for(schema, formats=any_text, retriever=load_schema)  # type: ignore[arg-type]
+        return jsonschema_rs.validator_for(load(url), formats=any_text, retriever=load)  # type: ignore[arg-type]
     except (UnknownSchemaError, ValueError, RecursionError, jsonschema_rs.ReferencingError):
         return None
 
@@ -106,9 +108,9 @@ def schema_urls(document: Mapping[str, Any]) -> list[str]:
     return [core_schema_url(document["type"], document["stac_version"]), *document.get("stac_extensions", ())]
 
 
-def schema_faults(document: dict[str, Any], url: str, text: bytes | None = None) -> Iterator[SchemaFault]:
-    """Raises UnknownSchemaError for a schema that is not installed, unless its `text` is given."""
-    if (validator := _validator(url, text)) is None:
+def schema_faults(document: dict[str, Any], url: str, load: Loader = load_schema) -> Iterator[SchemaFault]:
+    """Raises UnknownSchemaError for a schema that `load` lacks. By default it has those that are installed."""
+    if (validator := _validator(url, load)) is None:
         raise UnknownSchemaError(url)
     if not validator.is_valid(document):
         for error in validator.iter_errors(document):

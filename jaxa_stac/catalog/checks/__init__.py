@@ -1,1 +1,1 @@
-"""What `check` finds out about each file of a catalog, ours or not. The rules on it are in `catalog.rules`."""
+"""What `check` finds out about each file of a catalog, ours or not, and the rules on it."""

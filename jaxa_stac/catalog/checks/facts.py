@@ -1,6 +1,6 @@
 """Reads one file of a catalog into the facts that the rules ask about."""
 
-import os
+import posixpath
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -10,6 +10,9 @@ from typing import Any, TypeVar
 
 from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.checks.assets import AssetFacts, AssetReader
+from jaxa_stac.catalog.checks.hosts import allows_cors
+from jaxa_stac.catalog.checks.links import BadLink, LinkChecker
+from jaxa_stac.catalog.checks.schemas import SchemaChecker, carried_copy, declared
 from jaxa_stac.catalog.checks.shapes import (
     Box,
     Geometry,
@@ -19,15 +22,13 @@ from jaxa_stac.catalog.checks.shapes import (
     read_time,
     require_valid,
 )
-from jaxa_stac.catalog.read import Record, is_url
+from jaxa_stac.catalog.read import Record
 from jaxa_stac.conformance.rules import Facts
-from jaxa_stac.stac import schemas
-from jaxa_stac.stac.schemas import SchemaFault, UnknownSchemaError
+from jaxa_stac.stac.schemas import SchemaFault, own_schema
 
 T = TypeVar("T")
 
 Interval = tuple[datetime | None, datetime | None]
-_STRUCTURAL = ("root", "parent", "collection", "child", "item")
 
 
 @dataclass(kw_only=True)
@@ -36,6 +37,7 @@ class StacFile(Facts):
     name: str
     schema_faults: list[SchemaFault] = field(default_factory=list)
     unknown_schemas: list[str] = field(default_factory=list)
+    """For each schema that was not applied, why."""
     malformed: dict[str, list[MalformedError]] = field(default_factory=dict)
     """By subject: `bbox`, `geometry` or `time`. What a schema has reported is left out."""
     boxes: list[Box] = field(default_factory=list)
@@ -47,10 +49,12 @@ class StacFile(Facts):
     collection: "StacFile | None" = None
     namesake: str | None = None
     """An earlier file with this id."""
-    broken_links: list[tuple[str, str, str]] = field(default_factory=list)
-    """Pointer, rel and href."""
+    bad_links: list[BadLink] = field(default_factory=list)
+    moved_schemas: list[tuple[str, str]] = field(default_factory=list)
+    """A pointer, and the `file:` URL of a folder of schemas that is not this catalog's."""
     assets: list[AssetFacts] = field(default_factory=list)
     is_unfinished: bool = False
+    lacks_cors: bool = False
 
     def has_schema_fault(self, pointer: str) -> bool:
         return any(f"{fault.field}/".startswith(f"{pointer}/") for fault in self.schema_faults)
@@ -65,23 +69,29 @@ class StacFile(Facts):
 
 
 class FactReader:
-    """Give it a catalog's records in the order of `read_catalog`."""
+    """Give it a catalog's records in the order of `read_catalog`, from the root on."""
 
-    def __init__(self, assets: AssetReader) -> None:
-        self._assets = assets
+    def __init__(self, root: Record, assets: AssetReader, *, fetch: bool) -> None:
+        self._assets, self._links, self._schemas = assets, LinkChecker(), SchemaChecker(root, fetch=fetch)
         self._collections: dict[str, StacFile] = {}
         self._ids: dict[tuple[str, str, str], str] = {}
-        self._is_ours = False
-        self._carried: dict[str, bytes | None] = {}
+        self._schema_folders: set[str] = set()
+        self._is_ours = layout.FORMAT_FIELD in root.document
+        is_here = self._is_ours and not root.site.is_remote
+        self._is_unfinished = is_here and Path(root.site.folder, layout.JOURNAL).exists()
+        self.has_item_folders = is_here and not self._is_unfinished
+        """Whether it is ours, here and at rest, so that each of its Item folders should be linked."""
 
     def read(self, record: Record, path: str) -> StacFile:
         document, above = record.document, record.collection
-        facts = StacFile(record=record, name=os.path.basename(path))  # noqa: PTH119
+        facts = StacFile(record=record, name=posixpath.basename(path))
         facts.collection = self._collections.get(above.location) if above else None
         if record.parent is None:
-            self._is_ours = layout.FORMAT_FIELD in document
-            facts.is_unfinished = self._is_ours and Path(record.site.folder, layout.JOURNAL).exists()
-        self._check_schemas(facts)
+            facts.is_unfinished = self._is_unfinished
+            _ask_for_cors(facts)
+        facts.schema_faults, facts.unknown_schemas = self._schemas.check(record)
+        if self._is_ours:
+            self._find_schemas(facts)
         if record.type == "Item":
             _read_item(facts)
         elif record.type == "Collection":
@@ -93,44 +103,35 @@ class FactReader:
             )
             first = self._ids.setdefault((record.type, scope, own_id), path)
             facts.namesake = None if first == path else first
-        facts.broken_links += _broken_links(record)
-        facts.assets = list(self._assets.read(record))
+        facts.bad_links += self._links.bad_links(record)
+        facts.assets = self._assets.read(record)
         return facts
 
-    def _check_schemas(self, facts: StacFile) -> None:
-        document = facts.record.document
-        version, extensions = document.get("stac_version"), document.get("stac_extensions")
-        # Without a version, the newest schema is the one to say so.
-        core = schemas.core_schema_url(document["type"], version if isinstance(version, str) else "1.1.0")
-        faults: dict[str, SchemaFault] = {}
-        for index, url in enumerate([core, *(extensions if isinstance(extensions, list) else ())], -1):
-            if not isinstance(url, str):
+    def _find_schemas(self, facts: StacFile) -> None:
+        record = facts.record
+        for pointer, url in declared(record.document):
+            if not (copy := carried_copy(record, url)):
                 continue
-            try:
-                for fault in self._faults(facts.record, url):
-                    # A bad value is one cause, however many schemas mind. An object may lack several members.
-                    faults.setdefault(fault.field + fault.message * fault.is_of_object, fault)
-            except UnknownSchemaError:
-                facts.unknown_schemas.append(url)
-            if self._is_ours and schemas.own_schema(url) and self._carried_copy(facts.record, url) is None:
-                facts.broken_links.append((f"/stac_extensions/{index}", "schema", url))
-        facts.schema_faults = list(faults.values())
+            if own_schema(url):
+                facts.bad_links += self._links.bad_schema_link(record, pointer, url, copy)
+            # One move leaves every Item wrong, and is reported once.
+            if url.startswith("file:") and (folder := url.rsplit("/", 3)[0]) not in self._schema_folders:
+                self._schema_folders.add(folder)
+                if record.site.is_remote or not _is_same(record.resolve(folder), copy.rsplit("/", 3)[0]):
+                    facts.moved_schemas.append((pointer, folder))
 
-    def _faults(self, record: Record, url: str) -> list[SchemaFault]:
-        try:
-            return list(schemas.schema_faults(record.document, url))
-        except UnknownSchemaError:
-            return list(schemas.schema_faults(record.document, url, self._carried_copy(record, url)))
 
-    def _carried_copy(self, record: Record, url: str) -> bytes | None:
-        """A schema that lies in the catalog, wherever that has moved."""
-        name = schemas.carried_name(url)
-        path = f"{record.site.folder}/{layout.SCHEMAS}/{name}" if name else record.resolve(url.removesuffix("#"))
-        if path not in self._carried:
-            self._carried[path] = None
-            with suppress(OSError, ValueError):
-                self._carried[path] = Path(path).read_bytes() if Path(path).is_file() else None
-        return self._carried[path]
+def _is_same(path: str, other: str) -> bool:
+    with suppress(OSError, ValueError):
+        return path == other or Path(path).samefile(other)
+    return False
+
+
+def _ask_for_cors(facts: StacFile) -> None:
+    try:
+        facts.lacks_cors = not allows_cors(facts.record.site, facts.record.location)
+    except OSError as error:
+        facts.unavailable = {"cors": f"the server did not say whether it allows CORS: {error.strerror}"}
 
 
 def _read_item(facts: StacFile) -> None:
@@ -168,16 +169,3 @@ def _read_extent(facts: StacFile) -> None:
         if isinstance(value, list) and len(value) == 2:
             start, end = (facts.attempt("time", read_time, each, f"{pointer}/{at}") for at, each in enumerate(value))
             facts.intervals[f"{pointer}/0"] = start, end
-
-
-def _broken_links(record: Record) -> Iterator[tuple[str, str, str]]:
-    for link in record.links():
-        href, is_structural = link["href"], link["rel"] in _STRUCTURAL
-        if is_url(href) and not is_structural and not href.startswith("file:"):
-            continue
-        exists = os.path.isfile if is_structural else os.path.exists
-        target = record.resolve(href, is_structural=True)
-        if is_url(target) or exists(target):
-            continue
-        if is_structural or not exists(record.resolve(href.partition("#")[0].partition("?")[0] or ".")):
-            yield f"/links/{record.document['links'].index(link)}/href", link["rel"], href

@@ -9,6 +9,7 @@ from jaxa_stac.conformance.delivery_rules import DUPLICATE_ID
 from jaxa_stac.conformance.rules import ERROR, WARNING, Mismatch, Rule, RuleSet
 
 if TYPE_CHECKING:
+    from jaxa_stac.catalog.checks.assets import AssetFacts
     from jaxa_stac.catalog.checks.facts import StacFile
 
 _LONGEST_MESSAGE = 300
@@ -21,7 +22,7 @@ rule = FILE_RULES.rule
 def schemas_hold(file: StacFile) -> Iterator[Mismatch]:
     """A file is valid against its STAC schema and those of its extensions.
 
-    A schema that is neither installed nor in the catalog is not checked, which makes the run incomplete.
+    A schema that is not installed, in the catalog or downloaded is not checked, which makes the run incomplete.
     """
     for fault in file.schema_faults:
         # The message quotes the value, which may be the whole file, and says what is wrong at its end.
@@ -48,11 +49,12 @@ def geometry_is_sound(file: StacFile) -> Iterator[Mismatch]:
     yield from _malformed(file, "geometry")
 
 
-@rule("catalog.winding", ERROR)
+@rule("catalog.winding", WARNING)
 def rings_follow_right_hand(file: StacFile) -> Iterator[Mismatch]:
-    """Outer rings run counter-clockwise and holes clockwise, as RFC 7946 requires.
+    """Outer rings run counter-clockwise and holes clockwise, as RFC 7946 asks.
 
-    On a sphere, the other direction means the rest of the Earth.
+    Its section 3.1.6 tells parsers not to reject the other direction, but software that works on a sphere takes it
+    to mean the rest of the Earth.
     """
     for ring in file.geometry.rings if file.geometry else ():
         if ring.is_clockwise != ring.is_hole:
@@ -115,8 +117,23 @@ def ids_are_distinct(file: StacFile) -> Iterator[Mismatch]:
 @rule("catalog.link", ERROR)
 def links_lead_somewhere(file: StacFile) -> Iterator[Mismatch]:
     """Every link within the catalog, or to a local file, leads to a file."""
-    for pointer, rel, href in file.broken_links:
-        yield Mismatch(file.name, pointer, message=f"{href} does not exist.", unread=rel in ("child", "item"))
+    for link in file.bad_links:
+        if not link.trouble:
+            yield Mismatch(file.name, link.pointer, message=f"{link.href} does not exist.", unread=link.is_followed)
+
+
+@rule("catalog.schema-url", WARNING)
+def schemas_are_where_named(file: StacFile) -> Iterator[Mismatch]:
+    """Where a catalog that `build` wrote names its schemas by `file://` URLs, those lead to the catalog's own copies.
+
+    They stop doing so when it is moved or uploaded. `check` still finds the schemas, but pystac cannot validate it.
+    """
+    for pointer, folder in file.moved_schemas:
+        message = (
+            f"This and maybe other Items name their schemas in {folder}, which is not where the catalog is. "
+            "Run `jaxa-stac relink CATALOG`, with `--base-url URL` if the catalog is to be published."
+        )
+        yield Mismatch(file.name, pointer, message=message)
 
 
 @rule("catalog.asset", ERROR)
@@ -133,7 +150,7 @@ def sizes_match(file: StacFile) -> Iterator[Mismatch]:
     for asset in file.assets:
         stated, pointer = asset.stated.get("file:size", asset.size), f"{asset.pointer}/file:size"
         if asset.size is not None and stated != asset.size and not file.has_schema_fault(pointer):
-            yield Mismatch(file.name, pointer, stated, asset.size, f"{asset.stated['href']} has another size.")
+            yield Mismatch(file.name, pointer, stated, asset.size, _difference(asset, "another size"))
 
 
 @rule("catalog.asset-checksum", ERROR)
@@ -144,7 +161,7 @@ def checksums_match(file: StacFile) -> Iterator[Mismatch]:
         if "file:checksum" in asset.stated and not asset.multihash and not file.has_schema_fault(pointer):
             yield Mismatch(file.name, pointer, "a multihash", stated, "The checksum is not a multihash.")
         elif asset.checksum and asset.checksum != stated:
-            yield Mismatch(file.name, pointer, stated, asset.checksum, f"{asset.stated['href']} has other content.")
+            yield Mismatch(file.name, pointer, stated, asset.checksum, _difference(asset, "other content"))
 
 
 @rule("catalog.unfinished", WARNING)
@@ -152,6 +169,32 @@ def build_has_finished(file: StacFile) -> Iterator[Mismatch]:
     """No build of this catalog is still running, or was cut short. The next build completes one that was."""
     if file.is_unfinished:
         yield Mismatch(file.name)
+
+
+@rule("catalog.cors", WARNING, needs=["cors"])
+def server_allows_cors(file: StacFile) -> Iterator[Mismatch]:
+    """The web server of a published catalog lets pages of any origin read it, as STAC Browser needs."""
+    if file.lacks_cors:
+        message = "The server does not allow CORS, so no web page elsewhere can read the catalog."
+        yield Mismatch(file.name, expected="the header Access-Control-Allow-Origin: *", message=message)
+
+
+@rule("catalog.range-requests", WARNING)
+def server_serves_ranges(file: StacFile) -> Iterator[Mismatch]:
+    """The web server of a published catalog's assets answers range requests, as GDAL needs to read a part of a file."""
+    for asset in file.assets:
+        if asset.lacks_ranges:
+            message = f"The server of {asset.stated['href']} ignores range requests, which GDAL needs to open it."
+            yield Mismatch(file.name, f"{asset.pointer}/href", message=message)
+
+
+def _difference(asset: AssetFacts, what: str) -> str:
+    if not asset.has_other_line_ends:
+        return f"{asset.stated['href']} has {what}."
+    return (
+        f"{asset.stated['href']} has had its line ends changed, as Git does with core.autocrlf. Put `* -text` in the "
+        "catalog's .gitattributes, and restore the file."
+    )
 
 
 def _malformed(file: StacFile, subject: str) -> Iterator[Mismatch]:
@@ -165,4 +208,12 @@ def _bbox_holds_geometry(file: StacFile) -> bool:
 
 NOT_STAC = Rule("catalog.file", ERROR, (), "A linked file is JSON, and a STAC Catalog, Collection or Item.")
 
-RULES = (NOT_STAC, *FILE_RULES)
+UNLINKED_ITEM = Rule(
+    "catalog.unlinked-item",
+    ERROR,
+    (),
+    "In a local catalog that `build` wrote, links lead from the root to every Item folder.",
+    "A merge or an edit by hand can drop a link, and no client then finds the Item. `jaxa-stac relink` restores it.",
+)
+
+RULES = (NOT_STAC, UNLINKED_ITEM, *FILE_RULES)

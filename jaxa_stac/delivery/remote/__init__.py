@@ -11,7 +11,15 @@ from pathlib import Path
 from jaxa_stac.delivery.remote import index_pages, s3, web
 from jaxa_stac.delivery.remote.attempts import Page, RemoteFile, WrongLengthError, request, require_support
 from jaxa_stac.delivery.remote.index_pages import OutsideLinkError
-from jaxa_stac.delivery.remote.urls import gdal_path, is_s3, is_url, public_url, require_escaped_password, shown_url
+from jaxa_stac.delivery.remote.urls import (
+    gdal_path,
+    is_s3,
+    is_url,
+    public_url,
+    require_escaped_password,
+    shown_url,
+    with_credentials,
+)
 from jaxa_stac.delivery.scratch import current_scratch
 
 __all__ = [
@@ -31,6 +39,7 @@ __all__ = [
     "require_support",
     "shown_url",
     "stat",
+    "with_credentials",
 ]
 
 

@@ -24,6 +24,8 @@ def render_html(report: Report, rules: Mapping[str, Rule]) -> str:
         script=script,
         status=report.status,
         verdict=report.status.capitalize(),
+        noun=digest.noun(report),
+        heading=f"{digest.noun(report).capitalize()}s",
         tally=escape(digest.tally(report)),
         conditions="".join(f"<li>{escape(printable(each))}</li>" for each in digest.conditions(report)),
         text=escape(render_text(report)),

@@ -44,6 +44,7 @@ def page_data(report: Report, rules: Mapping[str, Rule]) -> dict[str, Any]:
     return {
         "map": chart and chart.to_dict(),
         "products": [_product(product, chart) for product in report.products],
+        "noun": digest.noun(report),
         "groups": groups,
         "skipped": skipped,
         "unrecognised": [[printable(each.path), printable(each.reason)] for each in report.unrecognised],

@@ -117,7 +117,7 @@ function ruleGroup({ rule, weight, summary, findings }, index, groups) {
 
 function skipGroup({ reason, incomplete, scope, rules, products }) {
   const ids = products.slice(0, 100).map((index) => report.products[index].id);
-  const whose = products.length > 1 ? ` of ${number(products.length)} products` : ids.map((id) => ` of ${id}`);
+  const whose = products.length > 1 ? ` of ${number(products.length)} ${report.noun}s` : ids.map((id) => ` of ${id}`);
   const heading = [incomplete && element("span", "badge", "incomplete"), element("span", "", reason), element("span", "soft", scope + whose)];
   const names = element("p", "", ids.join(", "), products.length > ids.length && ", …");
   const body = element("div", "finding", element("code", "", rules.join(", ")), names);

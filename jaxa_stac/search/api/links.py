@@ -4,7 +4,7 @@ import posixpath
 from typing import Any
 from urllib.parse import quote
 
-from jaxa_stac.catalog.read import is_url
+from jaxa_stac.catalog.sites import is_url
 from jaxa_stac.delivery.hrefs import split_href
 from jaxa_stac.stac import schemas
 

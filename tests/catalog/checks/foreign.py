@@ -7,6 +7,8 @@ from datetime import UTC, datetime
 
 import pystac
 
+from tests.delivery.web import serving
+
 DATA = b"some data\n"
 
 
@@ -39,3 +41,31 @@ def edit(path):
     document = json.loads(path.read_bytes())
     yield document
     path.write_text(json.dumps(document))
+
+
+def put(path, pointer, value):
+    with edit(path) as document:
+        *parents, last = (int(key) if key.isdigit() else key for key in pointer.split("/")[1:])
+        for key in parents:
+            document = document[key]
+        document[last] = value
+
+
+@contextmanager
+def hosted(folder, *, cors=True, ranges=True):
+    def prepare(request):
+        def end_headers():
+            if cors and "Origin" in request.headers:  # as S3 does
+                request.send_header("Access-Control-Allow-Origin", "*")
+            type(request).end_headers(request)
+
+        request.end_headers = end_headers
+        return None if ranges else "no ranges"
+
+    with serving(folder) as server:
+        server.fault = prepare
+        yield server
+
+
+def not_checked(report):
+    return [each for product in report.products for each in product.not_checked]

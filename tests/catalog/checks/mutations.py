@@ -1,7 +1,7 @@
-"""Each takes the folder of a sound catalog that pystac wrote, and breaks it."""
+"""Each takes the folder of a sound catalog that pystac wrote, and breaks it, or returns how to serve it badly."""
 
 from jaxa_stac.catalog import layout
-from tests.catalog.checks.foreign import DATA, edit
+from tests.catalog.checks.foreign import DATA, edit, put
 from tests.mutation import Mutations
 
 MUTATIONS = Mutations()
@@ -12,11 +12,7 @@ def setting(rule, name, pointer, value, file=ITEM):
     """Declare a mutation that sets one value."""
 
     def apply(folder):
-        with edit(folder / file) as document:
-            *parents, last = (int(key) if key.isdigit() else key for key in pointer.split("/")[1:])
-            for key in parents:
-                document = document[key]
-            document[last] = value
+        put(folder / file, pointer, value)
 
     apply.__name__ = name
     MUTATIONS.trips(rule)(apply)
@@ -95,3 +91,28 @@ def journal_left_behind(folder):
         root[layout.FORMAT_FIELD] = 1
     (folder / layout.WORK).mkdir()
     (folder / layout.JOURNAL).write_text("put/scenes/scene-2\n")
+
+
+@MUTATIONS.trips("catalog.unlinked-item")
+def link_lost_in_a_merge(folder):
+    put(folder / layout.CATALOG, f"/{layout.FORMAT_FIELD}", 1)
+    with edit(folder / COLLECTION) as collection:
+        collection["links"] = [each for each in collection["links"] if "scene-0" not in each["href"]]
+
+
+@MUTATIONS.trips("catalog.schema-url")
+def moved_since_it_was_built(folder):
+    put(folder / layout.CATALOG, f"/{layout.FORMAT_FIELD}", 1)
+    (folder / "schemas/own/v1.0.0").mkdir(parents=True)
+    (folder / "schemas/own/v1.0.0/schema.json").write_text("{}")
+    put(folder / ITEM, "/stac_extensions", ["file:///elsewhere/schemas/own/v1.0.0/schema.json"])
+
+
+@MUTATIONS.trips("catalog.cors")
+def served_without_cors(folder):
+    return {"cors": False}
+
+
+@MUTATIONS.trips("catalog.range-requests")
+def served_without_ranges(folder):
+    return {"ranges": False}

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import jaxa_stac
 from jaxa_stac.products.alos.synth import SyntheticScene
 from jaxa_stac.products.common.packing import pack
-from tests.catalog.checks.foreign import DATA, edit, foreign_catalog
+from tests.catalog.checks.foreign import DATA, edit, foreign_catalog, hosted, not_checked
 from tests.catalog.checks.mutations import ASSET, COLLECTION, ITEM, MUTATIONS
 from tests.catalog.products import assert_sound, build, granule, hour_id, items, load
 from tests.catalog.servers import serving
@@ -22,14 +22,13 @@ def foreign(tmp_path):
     return foreign_catalog(tmp_path / "foreign")
 
 
-def not_checked(report):
-    return [each for product in report.products for each in product.not_checked]
-
-
 @MUTATIONS.parametrize()
 def test_mutation_trips_its_rule_alone(mutation, foreign):
-    mutation.apply(foreign)
-    report = jaxa_stac.check(foreign, fail_on="warning")
+    if hosting := mutation.apply(foreign):
+        with hosted(foreign, **hosting) as server:
+            report = jaxa_stac.check(server.url, fail_on="warning")
+    else:
+        report = jaxa_stac.check(foreign, fail_on="warning")
     mutation.assert_tripped(report)
     assert report.exit_code == 1
 
@@ -77,14 +76,31 @@ def test_a_schema_that_the_catalog_carries_is_used(foreign):
 
 def test_our_schemas_are_found_wherever_the_catalog_has_moved(tmp_path):
     build(granule(tmp_path / "in"), tmp_path / "here", assets="copy", base_url=None)
-    moved = (tmp_path / "here").rename(tmp_path / "そこ 100%")
+    (tmp_path / "link").symlink_to(tmp_path / "here")
+    assert_sound(tmp_path / "link")
+    moved = shutil.copytree(tmp_path / "here", tmp_path / "そこ 100%")
     shutil.rmtree(tmp_path / "in")
-    assert_sound(moved)
+    report = jaxa_stac.check(moved)
+    assert (report.exit_code, rule_ids(report), not_checked(report)) == (0, ["catalog.schema-url"], [])
     with edit(next(moved.rglob(f"{hour_id()}.json"))) as item:
         item["properties"]["conformance:status"] = "fine"
-    assert [each.location for each in jaxa_stac.check(moved).all_findings()] == ["/properties/conformance:status"]
+    assert next(jaxa_stac.check(moved).all_findings()).location == "/properties/conformance:status"
     shutil.rmtree(moved / "schemas/gsmap")
-    assert rule_ids(jaxa_stac.check(moved)) == ["catalog.schema", "catalog.link"]
+    assert rule_ids(jaxa_stac.check(moved)) == ["catalog.schema", "catalog.link", "catalog.schema-url"]
+
+
+def test_items_that_no_link_leads_to_are_found_also_behind_a_symbolic_link(tmp_path):
+    catalog = tmp_path / "catalog"
+    build([granule(tmp_path / "in", time) for time in ("2024-07-01T00", "2024-08-01T00")], catalog, assets="copy")
+    year = catalog / "gsmap-hourly/2024"
+    with edit(year / "catalog.json") as subcatalog:
+        subcatalog["links"] = [each for each in subcatalog["links"] if "08" not in each["href"]]
+    (year / "08").symlink_to((year / "08").rename(tmp_path / "other disk"))
+    (year / "08/loop").symlink_to(year)
+    (failed,) = [each for each in jaxa_stac.check(catalog).products if each.findings]
+    assert (failed.id, failed.findings[0].rule) == (hour_id("2024-08-01T00"), "catalog.unlinked-item")
+    (year / "catalog.json").write_text("")
+    assert rule_ids(jaxa_stac.check(catalog)) == ["catalog.file"]
 
 
 @pytest.mark.parametrize("place", [{"longitude": 180}, {"latitude": 90, "projection": "PS"}], ids=str)
