@@ -29,7 +29,7 @@ class Placement:
         """The Item as it is stored, from one with relative hrefs."""
         assets = _moved(item["assets"], "./", self.href(address, ""))
         archives = _archive_links(assets)
-        own = (link for link in item["links"] if link["rel"] != _ARCHIVE_REL or "archive" not in link.get("roles", ()))
+        own = (link for link in item["links"] if link["rel"] != _ARCHIVE_REL)
         extensions = [self.carry_schema(url) for url in item["stac_extensions"]]
         return {**item, "stac_extensions": extensions, "links": [*own, *archives], "assets": assets}
 
@@ -82,5 +82,5 @@ def _archive_links(assets: Mapping[str, Any]) -> list[dict[str, Any]]:
     for url in sorted({outer for outer, members in parts if members and is_url(outer)}):
         name = shown_url(url).rpartition("/")[2]
         kind = "zip" if archive_format(name) == "zip" else "gzip" if name.lower().endswith("gz") else "x-tar"
-        links.append({**layout.link(_ARCHIVE_REL, url, name, f"application/{kind}"), "roles": ["archive"]})
+        links.append(layout.link(_ARCHIVE_REL, url, name, f"application/{kind}"))
     return links
