@@ -79,6 +79,15 @@ class Pixels:
         return self.sparse.dtype.kind in "iu" and is_byte_swapped(self.sparse)
 
     @cached_property
+    def is_random(self) -> bool:
+        """It has the mean, the spread and the steps between neighbours that random bytes have."""
+        if self.sparse.dtype.kind != "u" or self.sparse.shape[1] < 2:
+            return False
+        steps = np.abs(np.diff(self.sparse.astype(np.float64))).mean()
+        found = np.array([self.statistics.mean, self.statistics.stddev, steps]) / np.iinfo(self.sparse.dtype).max
+        return bool(np.allclose(found, (1 / 2, 12**-0.5, 1 / 3), rtol=0.05))
+
+    @cached_property
     def pattern(self) -> NDArray[np.float64]:
         """Coarse enough that speckle has averaged out. NaN where there is only fill."""
         return shrink(self.sparse.astype(np.float32), 48)

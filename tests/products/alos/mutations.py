@@ -389,6 +389,12 @@ case("pixels.written", "a_strip_of_the_raster", blank(np.s_[:, 20:]), without("I
 case("pixels.varied", "one_value", pixels(lambda block: 90 * np.sign(block)), kind=PRISM)
 case("pixels.varied", "radar_at_255", pixels(lambda block: 255 * np.sign(block), "hv"))
 case("pixels.byte-order", "swapped", pixels(np.ndarray.byteswap, "hh"))
+case(
+    "pixels.noise",
+    "random_bytes",
+    pixels(lambda block: np.random.default_rng(0).integers(256, size=block.shape, dtype=np.uint8)),
+    kind=PRISM,
+)
 case("pixels.distinct", "copy", lambda draft: vars(draft.rasters["hv"]).update(blocks=draft.rasters["hh"].blocks))
 case("pixels.orientation", "flipped_against_the_swath", pixels(np.flipud), kind=PRISM, projection="PS", latitude=70)
 case("pixels.orientation", "mirrored_against_the_track", pixels(np.fliplr), without("Img_Image"), kind=PRISM)

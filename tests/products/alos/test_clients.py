@@ -70,7 +70,5 @@ def test_the_command_says_so_of_a_copied_scene_even_when_it_is_unchanged(tmp_pat
     folder = write(tmp_path, projection="LCC")
     assert publish(folder, "copy")[1]
     result = run_command("build", folder, "--output", tmp_path / "copy", "--assets", "copy")
-    assert (
-        f"Build {folder.name} ({folder}) with --assets cog: GDAL takes the wrong one" in result.stdout + result.stderr
-    )
-    assert "1 of the products unchanged" in result.stdout + result.stderr
+    assert f"Build {folder.name} ({folder}) with --assets cog: GDAL takes the wrong one" in result.stdout
+    assert "1 of the products unchanged" in result.stdout

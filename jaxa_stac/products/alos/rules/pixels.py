@@ -133,6 +133,15 @@ def bytes_are_in_order(scene: Scene, bands: Bands) -> Iterator[Mismatch]:
             yield Mismatch(scene.rasters[band].name, message=message)
 
 
+@rules.rule("alos.pixels.noise", ERROR, *FILES, needs=_PIXELS)
+@_in_turn
+def bands_are_not_random(scene: Scene, bands: Bands) -> Iterator[Mismatch]:
+    """The pixels are not random bytes, as they would be if compressed or encrypted data stood in their place."""
+    for band, pixels in bands.items():
+        if pixels.is_random:
+            yield Mismatch(scene.rasters[band].name, message="The pixels are random bytes: the raster shows nothing.")
+
+
 @rules.rule("alos.pixels.distinct", ERROR, *FILES, needs=_PIXELS)
 @_in_turn
 def bands_are_not_copies(scene: Scene, bands: Bands) -> Iterator[Mismatch]:
