@@ -5,7 +5,7 @@ from tests.damage import Matrix, Unfound, matrices
 _INTRODUCTION = """# What cannot be found
 
 A product that passes is not proved sound: some damage leaves files that a sound product could have. This page lists
-the damage that is known to pass the default gate. Only a [checksum list](gate.md#expected-contents) can rule it out.
+the damage that is known to pass the default gate. Only a [checksum list](config.md#checksums) can rule it out.
 
 The tests damage each data file of a small synthetic product of each family in these ways:
 

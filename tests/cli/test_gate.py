@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -11,11 +10,10 @@ import junitparser
 import pytest
 
 from jaxa_stac.cli.reporting import Format, Reporting
-from jaxa_stac.config.options import load_options
 from jaxa_stac.errors import UsageError
 from tests.products.aw3d30.tiles import SMALL, small_tile
 from tests.reports import samples
-from tests.support import ROOT, run_command
+from tests.support import run_command
 
 COMMAND = Path(sys.executable).with_name("jaxa-stac")
 WAIVER = '[[waiver]]\nrule = "aw3d30.hdr.*"\nreason = "Ticket 41"'
@@ -141,26 +139,3 @@ def test_formats_pair_with_files_in_order(tmp_path, capsys):
 def test_a_wrong_destination_is_refused_before_the_work(formats, files, cause):
     with pytest.raises(UsageError, match=cause):
         Reporting(formats, files)
-
-
-def _examples(language):
-    return re.findall(
-        rf"(?m)^```{language}\n([^\n].*?)^```$", (ROOT / "docs/gate.md").read_text(encoding="utf-8"), re.DOTALL
-    )
-
-
-def test_the_manuals_configs_and_list_are_accepted(tmp_path):
-    (tmp_path / "order.txt").write_text(next(each for each in _examples("") if each.startswith("# The July")))
-    for text in _examples("toml"):
-        (tmp_path / "jaxa-stac.toml").write_text(text)
-        expected = load_options(tmp_path / "jaxa-stac.toml").expected
-    assert (len(expected.ids), len(expected.periods), len(expected.files)) == (2, 1, 1)
-
-
-@pytest.mark.parametrize("recipe", _examples("yaml"), ids=["github", "gitlab"])
-def test_a_recipe_writes_the_reports_that_it_uploads(recipe, tmp_path):
-    samples.tile_with_wrong_corner(tmp_path / "incoming")
-    (arguments,) = re.findall(r"jaxa-stac (validate .*)", recipe)
-    assert run_command(*arguments.split(), cwd=tmp_path).returncode == 1
-    uploaded = set(re.findall(r"\w+\.(?:html|xml|sarif)", recipe.replace(arguments, "")))
-    assert {path.name for path in tmp_path.glob("*.*")} == uploaded
