@@ -108,16 +108,26 @@ def read_table_header(dbf: BinaryIO, size: int) -> TableHeader:
     _require_size(size, header_bytes + records * record_bytes)
     with _pyshp("header") as shapefile:
         fields = shapefile.DbfReader(dbf, encoding=_BYTES_AS_TEXT).data_fields
-    names = [(field.name.encode(_BYTES_AS_TEXT), field.field_type == "C") for field in fields]
+    names = [(_name(field), field.field_type == "C") for field in fields]
     return TableHeader(tuple(name for name, _ in names), tuple(name for name, is_text in names if is_text), records)
+
+
+def _name(field: Any) -> bytes:
+    """It ends at its first NUL. Some writers leave whatever was in memory after that."""
+    return bytes(field.name.encode(_BYTES_AS_TEXT)).partition(b"\0")[0]
 
 
 def read_column(dbf: BinaryIO, field: bytes) -> Iterator[bytes | None]:
     """One field's value in each record, without its padding. A deleted record gives None."""
     with _pyshp("header") as shapefile:
         reader = shapefile.DbfReader(dbf, encoding=_BYTES_AS_TEXT)
-    records = reader.iterRecords([field.decode(_BYTES_AS_TEXT)], deleted_as_None=True)
+    stored_name = next(each.name for each in reader.data_fields if _name(each) == field)
+    records = reader.iterRecords([stored_name], deleted_as_None=True)
     for number in range(1, reader.numRecords + 1):
         with _pyshp(f"record {number}"):
             record = next(records)
-        yield None if record is None else ("" if record[0] is None else str(record[0])).encode(_BYTES_AS_TEXT)
+        yield None if record is None else _value(record[0])
+
+
+def _value(value: object) -> bytes:
+    return ("" if value is None else str(value)).encode(_BYTES_AS_TEXT).partition(b"\0")[0].rstrip(b" ")

@@ -15,15 +15,21 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from jaxa_stac.errors import FormatError
-from jaxa_stac.formats import text
+from jaxa_stac.formats.text import decode, marked_encoding
 
 if TYPE_CHECKING:
     import xmlschema
 
 MAX_DEPTH = 64
 MAX_ELEMENTS = 500_000
-_DECLARED_ENCODING = re.compile(rb"<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]+)")
-_LEFT_TO_DETECTION = re.compile(r"utf.*|unicode|.*s(hift)?[_-]?jis|.*932|.*31j", re.I)
+_DECLARED_ENCODING = re.compile(r"<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]+)", re.A)
+_NAMES = {"utf-8": "UTF-8", "utf-16-le": "UTF-16", "utf-16-be": "UTF-16", "cp932": "Shift_JIS"}
+_ALIASES = {
+    "UTF-8": re.compile(r"utf-?8", re.I),
+    "UTF-16": re.compile(r"utf-?16.*|unicode", re.I),
+    "UTF-32": re.compile(r"utf-?32.*", re.I),
+    "Shift_JIS": re.compile(r".*s(hift)?[_-]?jis|.*932|.*31j|ms_kanji", re.I),
+}
 _OTHER_BLANK = re.compile(r"[^\S \t\r\n]")
 
 
@@ -31,6 +37,8 @@ _OTHER_BLANK = re.compile(r"[^\S \t\r\n]")
 class XmlTree:
     root: Element
     lines: Mapping[Element, int]
+    encoding_conflict: tuple[str, str] | None
+    """The declared encoding and that of the bytes, if they differ. Other parsers then refuse or garble the file."""
 
     def location(self, element: Element) -> str:
         """Such as `line 7, /Project/Images/Image[2]/FileName`."""
@@ -84,29 +92,39 @@ def read_xml(data: bytes) -> XmlTree:
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = builder.data, doctype
+    content, encoding_conflict = _decode(data)
     try:
-        parser.Parse(_decode(data), True)
+        parser.Parse(content, True)
     except expat.ExpatError as error:
         place = f"line {error.lineno}, column {error.offset + 1}"
         cause = expat.ErrorString(error.code)
         if depth and cause in (expat.errors.XML_ERROR_NO_ELEMENTS, expat.errors.XML_ERROR_UNCLOSED_TOKEN):
             raise FormatError(f"is truncated: it ends at {place}, with elements still open") from error
         raise FormatError(f"is not well-formed XML: {cause} at {place}") from error
-    return XmlTree(builder.close(), lines)
+    return XmlTree(builder.close(), lines, encoding_conflict)
 
 
 def _qualified(name: str) -> str:
     return f"{{{name}" if "}" in name else name
 
 
-def _decode(data: bytes) -> str:
-    """Editors change the encoding and leave the declaration, so that only names one that cannot be detected."""
-    declared = match[1].decode() if (match := _DECLARED_ENCODING.match(data)) else "utf-8"
-    if not _LEFT_TO_DETECTION.fullmatch(declared):
+def _decode(data: bytes) -> tuple[str, tuple[str, str] | None]:
+    """The text, read by what its bytes are, and the declared and the true encoding if they differ."""
+    marked, mark_length = marked_encoding(data)
+    match = _DECLARED_ENCODING.match(data[mark_length:][:1024].decode(marked or "latin-1", "replace"))
+    # Without a declaration, XML is UTF-8 or what its byte-order mark says.
+    declared = match[1] if match else _NAMES.get(marked or "utf-8", "UTF-32")
+    meant = next((name for name, aliases in _ALIASES.items() if aliases.fullmatch(declared)), declared)
+    if meant not in _ALIASES and not marked:
+        # Text in another encoding is hardly ever valid UTF-8, but a seven-bit one such as ISO-2022-JP is.
         for encoding in (declared,) if data.isascii() else ("utf-8", declared):
             with suppress(UnicodeError, LookupError):
-                return data.decode(encoding).encode().decode()  # expat takes no lone surrogate
-    return text.decode(data).content
+                content = data.decode(encoding).encode().decode()  # expat takes no lone surrogate
+                return content, None if encoding == declared else (declared, "UTF-8")
+    text = decode(data)
+    found = _NAMES.get(text.encoding, "UTF-32")
+    agrees = found == meant or (meant == "Shift_JIS" and not marked and data.isascii())
+    return text.content, None if agrees else (declared, found)
 
 
 @cache

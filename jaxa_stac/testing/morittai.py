@@ -8,7 +8,7 @@ from jaxa_stac.products.morittai.synth.project import ENCODINGS
 def morittai_deliveries(*, orthophoto: bool = False) -> st.SearchStrategy[SyntheticDelivery]:
     """Whole deliveries in any of the 19 zones, with the project in any encoding and in either form of its schema.
 
-    A recipe has `sheet` and `write`. A delivery takes 20 MB, and 200 MB more with its orthophoto.
+    Each has `sheet` and `write`. A delivery takes 20 MB, and 200 MB more with its orthophoto.
     """
     # The origins of the last two zones are on the edge of the mesh grid, whose inside is to their north-west.
     sheets = st.builds(

@@ -11,9 +11,10 @@ from jaxa_stac.delivery.file import File
 from jaxa_stac.products.family import Coverage, Family, NoItemError, Product, ReadOptions
 from jaxa_stac.products.morittai.facts import Reading
 from jaxa_stac.products.morittai.find import find_members
+from jaxa_stac.products.morittai.fingerprints import fingerprint
 from jaxa_stac.products.morittai.members import Member
 from jaxa_stac.products.morittai.reader import read_member
-from jaxa_stac.products.morittai.rules import RULES
+from jaxa_stac.products.morittai.rules import RULES, delivery
 from jaxa_stac.products.morittai.settings import Settings, parse_settings
 from jaxa_stac.products.morittai.spec.document import KINDS, SPECIFICATION
 
@@ -27,6 +28,7 @@ class Morittai(Family[Reading]):
     parts = ("project", "photos", "terrain", "image", "world", "shp", "shx", "dbf")
     documents = (SPECIFICATION,)
     rules = RULES
+    delivery_rules = delivery.rules
     order = 20
 
     def configure(self, table: Mapping[str, Any]) -> Settings:
@@ -41,6 +43,9 @@ class Morittai(Family[Reading]):
 
     def coverage(self, facts: Reading) -> Coverage:
         return Coverage(facts.bbox)
+
+    def fingerprint(self, facts: Reading) -> Mapping[str, bytes]:
+        return fingerprint(facts)
 
     def item(self, facts: Reading) -> NoReturn:
         raise NoItemError("Morittai deliveries carry no acquisition date, so they are checked but make no Items")

@@ -4,43 +4,38 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
-from xml.etree.ElementTree import Element
 
 from jaxa_stac.conformance.documents import Clause
 from jaxa_stac.conformance.rules import Facts
 from jaxa_stac.delivery.file import File
-from jaxa_stac.formats.geokeys import GeoKey, Transform
+from jaxa_stac.formats.geokeys import Transform
 from jaxa_stac.formats.shapefiles import ShapeHeader, TableHeader
 from jaxa_stac.formats.xml_tree import SchemaFault
 from jaxa_stac.products.common.rasters import Raster
 from jaxa_stac.products.morittai.heights import Heights
-from jaxa_stac.products.morittai.members import TERRAIN_FILE, Member
+from jaxa_stac.products.morittai.layers import DSM
+from jaxa_stac.products.morittai.members import Member, meshes_among
+from jaxa_stac.products.morittai.pictures import Picture
 from jaxa_stac.products.morittai.polygons import Records
 from jaxa_stac.products.morittai.project import Project
 from jaxa_stac.products.morittai.spec import document as spec
 from jaxa_stac.products.morittai.spec.mesh import Mesh
 from jaxa_stac.products.morittai.spec.sheets import Sheet
-from jaxa_stac.products.morittai.spec.zones import Box, Zone, zone_of_epsg
+from jaxa_stac.products.morittai.spec.zones import Box, Zone, is_in_degrees, is_on_plane
+from jaxa_stac.products.morittai.survey import Position, locate_photos
+from jaxa_stac.products.morittai.systems import System
 
+_PICTURE = ("image", "image.pixels", "pictures", "tiles")
 PARTS = {
     spec.PROJECT: ("project",),
-    spec.PHOTO: ("image", "image.pixels", "stereo", "tiles", "photo"),
-    spec.INDEX_MAP: ("image", "image.pixels", "stereo", "tiles", "world"),
+    spec.PHOTO: (*_PICTURE, "stereo", "photo"),
+    spec.INDEX_MAP: (*_PICTURE, "stereo", "world", "systems", "index"),
     spec.TERRAIN: ("terrain", "mesh", "heights"),
-    spec.ORTHO: ("image", "image.pixels", "tiles", "world", "sheet", "ortho"),
-    spec.ELEVATION: ("image", "world", "sheet", "heights"),
-    spec.POLYGONS: ("shp", "shx", "dbf", "shp.records", "dbf.records"),
+    spec.ORTHO: (*_PICTURE, "world", "systems", "sheet", "analysis", "ortho"),
+    spec.ELEVATION: ("image", "world", "systems", "sheet", "analysis", "heights"),
+    spec.POLYGONS: ("shp", "shx", "dbf", "shp.records", "dbf.records", "systems", "analysis"),
 }
 """What rules may need, by kind. A part that is no file or content only says that a rule applies."""
-
-
-@dataclass(frozen=True)
-class Position:
-    """Where a photo was taken."""
-
-    element: Element
-    degrees: tuple[float, float] | None
-    mesh: Mesh | None
 
 
 @dataclass(kw_only=True)
@@ -48,7 +43,8 @@ class Reading(Facts):
     """A rule may use a property below once it `needs` the part of that name."""
 
     member: Member
-    partial: bool
+    each_sheet: tuple[str, ...]
+    """The layers that the config requires of every sheet. None under `--partial`."""
     missing: tuple[str, ...]
     """The roles of the files that it must have and has not. Only those that are required."""
     requires: Callable[[str], bool]
@@ -68,7 +64,12 @@ class Reading(Facts):
 
     @property
     def clause(self) -> Clause:
-        return spec.CLAUSE_OF_KIND[self.member.kind]
+        return spec.DSM if self.member.layer == DSM else spec.CLAUSE_OF_KIND[self.member.kind]
+
+    def with_advice(self, message: str) -> str:
+        """For a finding that would also come of taking some other file for a sheet."""
+        advice = 'If this file is not meant as a sheet, map it to "ignore" under [morittai.kinds] in the config.'
+        return f"{message} {advice}" if self.member.is_doubtful else message
 
     @property
     def project(self) -> Project:
@@ -119,28 +120,32 @@ class Reading(Facts):
         return Sheet.named_in(self.member.id)
 
     @property
-    def own_zone(self) -> Zone | None:
-        """The zone that the file's GeoKeys or .prj state."""
-        if "image" not in self.content:
-            return self.content.get("prj")
-        key = self.image.geokeys.get(GeoKey.ProjectedCSTypeGeoKey)
-        return zone_of_epsg(key.value[0]) if key and key.value else None
+    def pictures(self) -> dict[int, Picture]:
+        return dict(self.content["pictures"])
+
+    @property
+    def systems(self) -> list[System]:
+        """Those that the file's GeoKeys and its .prj state."""
+        return list(self.content.get("systems", ()))
+
+    @property
+    def zone(self) -> Zone | None:
+        """By what the file states, or else by its name, or else by its projects if they agree."""
+        of_projects = {survey.zone for survey in self.member.surveys}
+        zones = [
+            *(system.zone for system in self.systems),
+            self.named_sheet.zone if self.named_sheet else None,
+            of_projects.pop() if len(of_projects) == 1 else None,
+        ]
+        return next(filter(None, zones), None)
 
     @cached_property
     def meshes(self) -> set[Mesh | None]:
-        """Those for which a project has terrain."""
-        return {Mesh.parse(role.removeprefix(TERRAIN_FILE)) for role in self.files if role.startswith(TERRAIN_FILE)}
+        return meshes_among(self.files)
 
     @cached_property
     def positions(self) -> list[Position]:
-        """x is east, unless more photos are over the terrain with x north, as Japanese surveyors have it."""
-        if not (zone := self.project.zone):
-            return []
-        readings: tuple[list[Position], list[Position]] = [], []
-        for element, x, y in self.project.positions():
-            for reading, degrees in zip(readings, (zone.to_degrees(x, y), zone.to_degrees(y, x)), strict=True):
-                reading.append(Position(element, degrees, Mesh.at(*degrees) if degrees else None))
-        return max(readings, key=lambda reading: sum(bool(each.mesh) and each.mesh in self.meshes for each in reading))
+        return locate_photos(self.project, self.meshes)[1]
 
     @property
     def bbox(self) -> Box | None:
@@ -151,13 +156,22 @@ class Reading(Facts):
             points = [each.degrees for each in self.positions if each.degrees]
             longitudes, latitudes = [x for x, _ in points], [y for _, y in points]
             return (min(longitudes), min(latitudes), max(longitudes), max(latitudes)) if points else None
-        sheet = self.named_sheet
-        zone = self.own_zone or (sheet.zone if sheet else self.member.zone)
-        box = self._box_in_metres or (sheet.box if sheet else None)
+        sheet, zone = self.named_sheet, self.zone
+        box = self.box_in_metres or (sheet.box if sheet else None)
         return zone.box_in_degrees(box) if zone and box else None
 
     @property
-    def _box_in_metres(self) -> Box | None:
+    def is_misplaced(self) -> bool:
+        """Whether it is not in metres of a plane zone, or has its middle outside the sheet of its name."""
+        if not (box := self.box_in_metres):
+            return False
+        if not is_on_plane(*box) or (is_in_degrees(*box[:2]) and is_in_degrees(*box[2:])):
+            return True
+        west, south, east, north = self.named_sheet.box if self.named_sheet else box
+        return not (west <= (box[0] + box[2]) / 2 <= east and south <= (box[1] + box[3]) / 2 <= north)
+
+    @property
+    def box_in_metres(self) -> Box | None:
         if "shp" in self.content:
             return self.shp.box if self.shp.box[0] < self.shp.box[2] else None
         if not {"image", "world"} <= self.content.keys():

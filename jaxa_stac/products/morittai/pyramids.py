@@ -12,7 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxa_stac.errors import FormatError
+from jaxa_stac.formats.tiff import Page
 from jaxa_stac.products.common.rasters import Raster
+from jaxa_stac.products.morittai.pictures import Picture, scan_picture
+from jaxa_stac.products.morittai.spec.rasters import TILE, is_mask
 
 _SETTINGS = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_CACHEMAX": 16 << 20}
 _JPEG_DAMAGE = re.compile(r"(Corrupt JPEG data|Premature end).*")
@@ -59,19 +62,29 @@ def _open_page(raster: Raster, number: int) -> Iterator[Any]:
         raise FormatError(f"has pixels on page {number} that cannot be decoded: {cause}") from error
 
 
-def decoding_fault(raster: Raster) -> str | None:
-    """Why some compressed tile cannot be decoded, if one cannot. Any bytes make an uncompressed tile."""
+def read_pictures(raster: Raster) -> dict[int, Picture]:
+    """By page, without masks. Raises a FormatError for a compressed tile that cannot be decoded."""
+    pictures = {}
     for number, page in enumerate(raster.tiff.pages):
-        if page.compression != "NONE":
-            try:
-                with _open_page(raster, number) as dataset, _jpeg_warnings() as damage:
-                    for (row, column), window in dataset.block_windows(1):
-                        dataset.read(window=window)
-                        if damage.first:
-                            return f"has a damaged tile on page {number}, row {row}, column {column}: {damage.first}"
-            except FormatError as error:
-                return str(error)
-    return None
+        if not is_mask(page):
+            with _open_page(raster, number) as dataset:
+                pictures[number] = scan_picture(_blocks(dataset, number, page), *dataset.shape)
+    return pictures
+
+
+def _blocks(dataset: Any, number: int, page: Page) -> Iterator[NDArray[np.uint8]]:
+    with _jpeg_warnings() as damage:
+        for top in range(0, dataset.height, TILE):
+            rows = (top, min(top + TILE, dataset.height))
+            # Tile by tile where one may be damaged, to say which.
+            step = dataset.width if page.compression == "NONE" else TILE
+            tiles = []
+            for left in range(0, dataset.width, step):
+                tiles.append(dataset.read(window=(rows, (left, min(left + step, dataset.width))), out_dtype="uint8"))
+                if damage.first:
+                    place = f"page {number}, row {top // TILE}, column {left // TILE}"
+                    raise FormatError(f"has a damaged tile on {place}: {damage.first}")
+            yield np.concatenate(tiles, axis=2) if len(tiles) > 1 else tiles[0]
 
 
 def thumbnail(raster: Raster, size: int) -> NDArray[np.uint8]:

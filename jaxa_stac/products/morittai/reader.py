@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from jaxa_stac.conformance.rules import Excused
 from jaxa_stac.delivery.file import File
 from jaxa_stac.errors import FormatError
@@ -14,13 +16,14 @@ from jaxa_stac.products.common.rasters import QUICK, Raster, read_raster
 from jaxa_stac.products.family import ReadOptions
 from jaxa_stac.products.morittai import polygons
 from jaxa_stac.products.morittai.facts import PARTS, Reading
-from jaxa_stac.products.morittai.heights import read_terrain, scan_heights, scan_terrain
+from jaxa_stac.products.morittai.heights import Heights, read_terrain, scan_grid, scan_heights
 from jaxa_stac.products.morittai.members import Member
 from jaxa_stac.products.morittai.project import read_project
-from jaxa_stac.products.morittai.pyramids import decoding_fault
+from jaxa_stac.products.morittai.pyramids import read_pictures
 from jaxa_stac.products.morittai.spec import document as spec
-from jaxa_stac.products.morittai.spec.rasters import SHEET_NO_DATA, TERRAIN_BYTES, is_tiled_as_stated
-from jaxa_stac.products.morittai.spec.zones import Zone, zone_of_epsg
+from jaxa_stac.products.morittai.spec.rasters import NO_DATA, SHEET_NO_DATA, TERRAIN_BYTES, is_tiled_as_stated
+from jaxa_stac.products.morittai.spec.sheets import FORMATS
+from jaxa_stac.products.morittai.systems import read_prj, system_of_geokeys
 
 _FILE_TITLES = {
     "project": "project",
@@ -71,15 +74,18 @@ class _Reader:
 def read_member(member: Member, options: ReadOptions) -> Reading:
     reader = _Reader(member, options)
     steps = {spec.PROJECT: _read_project, spec.TERRAIN: _read_terrain, spec.POLYGONS: _read_polygons}
-    steps.get(member.kind, _read_image)(reader)
+    if "other" in member.files:
+        reader.unavailable = dict.fromkeys(PARTS[member.kind], "the file is in another format")
+    else:
+        steps.get(member.kind, _read_image)(reader)
     return Reading(
         unavailable=reader.unavailable,
         inapplicable=_ALL_PARTS.difference(PARTS[member.kind]),
         document=spec.SPECIFICATION,
         member=member,
-        partial=options.partial,
         missing=tuple(filter(options.requires, reader.absent)),
         requires=options.requires,
+        each_sheet=() if options.partial else options.settings.each_sheet,
         damage=reader.damage,
         content=reader.content,
     )
@@ -96,7 +102,8 @@ def _read_project(reader: _Reader) -> None:
 def _read_terrain(reader: _Reader) -> None:
     reader.file("terrain", File.reject_impostor)
     wrong_size = None if reader.member.files["terrain"].size == TERRAIN_BYTES else "the file has the wrong size"
-    reader.part("heights", "terrain", lambda file: scan_terrain(read_terrain(file)), wrong_size, reader.if_quick())
+    quick = reader.if_quick()
+    reader.part("heights", "terrain", lambda file: scan_grid(read_terrain(file), [NO_DATA]), wrong_size, quick)
 
 
 def _read_image(reader: _Reader) -> None:
@@ -104,21 +111,53 @@ def _read_image(reader: _Reader) -> None:
     raster: Raster = reader.content.get("image")  # type: ignore[assignment]  # used only if it could be read
     if reader.member.kind != spec.PHOTO:
         reader.file("world", lambda file: parse_world_file(file.read_text()))
+        _read_systems(reader)
     if reader.member.kind == spec.ELEVATION:
         other_type = (
             None if raster and raster.data_type in ("int16", "uint16") else "the pixels are not 16-bit integers"
         )
-        reader.part(
-            "heights", "image", lambda _: scan_heights(raster.blocks(), no_data(raster)), other_type, reader.if_quick()
-        )
+        reader.part("heights", "image", lambda _: _scan_sheet(raster), other_type, reader.if_quick())
     else:
-        # Another layout is an error already, and one of its strips may not fit in memory.
-        pages = raster.tiff.pages if raster else ()
-        decodable = all(page.compression == "NONE" or is_tiled_as_stated(page) for page in pages)
-        other_layout = None if decodable else "the pixels are not in tiles of 256 × 256"
-        reader.part("image.pixels", "image", lambda _: decoding_fault(raster), other_layout, reader.if_quick())
+        _read_pictures(reader, raster)
     if reader.member.lacks_project:
         reader.file("project", read_project)
+
+
+def _scan_sheet(raster: Raster) -> Heights:
+    form = FORMATS[spec.ELEVATION]
+    if raster.shape == (form.height, form.width):
+        return scan_grid(np.concatenate(list(raster.blocks())), no_data(raster))
+    return scan_heights(raster.blocks(), no_data(raster))
+
+
+def _read_pictures(reader: _Reader, raster: Raster) -> None:
+    def decoding_fault(_: File) -> str | None:
+        try:
+            reader.content["pictures"] = read_pictures(raster)
+        except FormatError as error:
+            reader.unavailable["pictures"] = "the pixels cannot be decoded"
+            return str(error)
+        return None
+
+    # Another layout is an error already, and one of its strips may not fit in memory.
+    pages = raster.tiff.pages if raster else ()
+    decodable = all(page.compression == "NONE" or is_tiled_as_stated(page) for page in pages)
+    other_layout = None if decodable else "the pixels are not in tiles of 256 × 256"
+    reader.part("image.pixels", "image", decoding_fault, other_layout, reader.if_quick())
+    if reason := reader.unavailable.get("image.pixels"):
+        reader.unavailable["pictures"] = reason
+
+
+def _read_systems(reader: _Reader) -> None:
+    """The specification asks for no .prj, so one that cannot be read is not damage."""
+    raster, prj = reader.content.get("image"), reader.member.files.get("prj")
+    systems = [system_of_geokeys(raster.geokeys)] if raster else []
+    if prj and "prj" not in reader.damage:
+        try:
+            systems.append(read_prj(prj))
+        except FormatError:
+            reader.content["prj.unreadable"] = True
+    reader.content["systems"] = list(filter(None, systems))
 
 
 def _whole_raster(file: File) -> Raster:
@@ -147,9 +186,7 @@ def _read_polygons(reader: _Reader) -> None:
     reader.part("dbf.records", "dbf", lambda file: polygons.unlisted_species(file, encoding), no_field, quick)
     for role in [] if quick else [role for role in files if role not in _FILE_TITLES]:
         reader.part(f"{role}.bytes", role, File.local_path)  # which checks a zip's CRC
-    # The specification asks for neither of these, so their content is no error.
-    if "prj" in files:
-        content["prj"] = _zone_of_prj(files["prj"])
+    _read_systems(reader)
     if "cpg" in files and files["cpg"].size and "cpg" not in reader.damage:
         content["cpg"] = _code_page(files["cpg"])
 
@@ -159,12 +196,3 @@ def _code_page(file: File) -> str:
         return file.read_text().content.strip()
     except FormatError:
         return "no code page"
-
-
-def _zone_of_prj(file: File) -> Zone | None:
-    import pyproj
-
-    try:
-        return zone_of_epsg(pyproj.CRS.from_wkt(file.read_text().content).to_epsg())
-    except (FormatError, pyproj.exceptions.CRSError):
-        return None

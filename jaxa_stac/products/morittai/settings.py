@@ -1,38 +1,50 @@
-"""The `[morittai.kinds]` table of the config."""
+"""The `[morittai]` table of the config."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from jaxa_stac.conformance.globs import any_matches
 from jaxa_stac.delivery.file import File
+from jaxa_stac.delivery.names import name_key
 from jaxa_stac.errors import UsageError
+from jaxa_stac.products.morittai.layers import DSM, DTM, KIND_OF_LAYER
 from jaxa_stac.products.morittai.spec.document import KINDS, PROJECT
 
 IGNORE = "ignore"
-_CHOICES = (*(kind for kind in KINDS if kind != PROJECT), IGNORE)
+_CHOICES = (*(kind for kind in KINDS if kind != PROJECT), DTM, DSM, IGNORE)
 
 
 @dataclass(frozen=True)
 class Settings:
     kinds: tuple[tuple[str, str], ...] = ()
-    """Globs with their kinds, in the config's order."""
+    """Globs with their kinds or layers, in the config's order."""
+    each_sheet: tuple[str, ...] = ()
+    """The layers that every sheet must have."""
 
-    def kind_of(self, files: list[File], *among: str) -> str | None:
-        """By the first glob that matches one of the files and names one of these kinds, or `ignore`."""
+    def kind_of(self, files: Iterable[File], *among: str) -> str | None:
+        """By the first glob that matches one of the files and names one of these kinds or layers, or `ignore`."""
+        paths = [_comparable(file.path) for file in files] if self.kinds else []
         for glob, kind in self.kinds:
-            if kind in (*among, IGNORE) and any_matches(glob.lower(), (file.path.lower() for file in files)):
+            if kind in (*among, IGNORE) and any_matches(_comparable(glob), paths):
                 return kind
         return None
 
 
+def _comparable(path: str) -> str:
+    """Japanese Windows shows a backslash as a yen sign, and people copy what they see."""
+    return name_key(path).replace("¥", "/").replace("￥", "/")
+
+
 def parse_settings(table: Mapping[str, Any]) -> Settings:
-    if unknown := table.keys() - {"kinds"}:
-        raise UsageError(f"[morittai] has no setting {min(unknown)}, only the table [morittai.kinds]")
-    kinds = table.get("kinds", {})
+    if unknown := table.keys() - {"kinds", "each_sheet"}:
+        raise UsageError(f"[morittai] has no setting {min(unknown)}, only each_sheet and the table [morittai.kinds]")
+    kinds, each_sheet = table.get("kinds", {}), table.get("each_sheet", [])
     if not isinstance(kinds, dict):
-        raise UsageError('[morittai.kinds] is a table of lines such as "dtm/*.tif" = "morittai-elevation"')
+        raise UsageError('[morittai.kinds] is a table of lines such as "dtm/*.tif" = "morittai-dtm"')
     for glob, kind in kinds.items():
         if kind not in _CHOICES:
             raise UsageError(f"[morittai.kinds] maps a quoted glob to one of {', '.join(_CHOICES)}: {glob} = {kind!r}")
-    return Settings(tuple(kinds.items()))
+    if not isinstance(each_sheet, list) or any(layer not in tuple(KIND_OF_LAYER) for layer in each_sheet):
+        raise UsageError(f"[morittai] each_sheet is a list of any of {', '.join(KIND_OF_LAYER)}, not {each_sheet!r}")
+    return Settings(tuple(kinds.items()), tuple(dict.fromkeys(each_sheet)))

@@ -2,13 +2,13 @@ import shutil
 
 import pytest
 
-from tests.products.morittai.deliveries import RECIPE, Delivery
+from tests.products.morittai.deliveries import SYNTHETIC, Delivery
 
 
 @pytest.fixture(scope="session")
 def pristine(tmp_path_factory):
     """For tests that change nothing."""
-    return Delivery(RECIPE.write(tmp_path_factory.mktemp("morittai")))
+    return Delivery(SYNTHETIC.write(tmp_path_factory.mktemp("morittai")))
 
 
 @pytest.fixture

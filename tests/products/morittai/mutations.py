@@ -1,5 +1,6 @@
 """Each takes a `Delivery` of sheet 09LD16 without its orthophoto, and changes its files."""
 
+import shutil
 import struct
 from xml.etree.ElementTree import SubElement
 
@@ -12,12 +13,16 @@ from tests.products.morittai.deliveries import (
     GREEN,
     HTML,
     SQUARE,
+    edit_sheet,
     geotiff_tags,
+    rename_all,
     rewrite,
     write_blank,
-    write_level_sheet,
     write_ortho,
+    write_pages,
+    write_prj,
     write_shapes,
+    write_sheet,
     write_world,
 )
 
@@ -50,6 +55,10 @@ def without(path):
 
 def _swap_name_and_type(root):
     root[0], root[1] = root[1], root[0]
+
+
+def _list_index_map_twice(root):
+    SubElement(root.find("IndexMap"), "FileName").text = "索引図.TIF"
 
 
 STRUCTURAL = {
@@ -86,7 +95,7 @@ case("project.date", "no_such_day", text(f"{CAMERA}/ReportDate", "2013/02/29"))
 case("project.rotation", "oblique", text(f"{CAMERA}/CameraRotation", "45"))
 case("project.tuples", "no_height", text(f"{IMAGE}/ExteriorProjection", "-15000,-34500"))
 case("project.tuples", "word", text(f"{CAMERA}/LensDistotion/CALValue", "40,none"))
-case("project.ranges", "focal_length", text(f"{CAMERA}/FocalLength", "0"))
+case("project.lengths", "focal_length", text(f"{CAMERA}/FocalLength", "0"))
 case("project.ranges", "image_rotation", text(f"{IMAGE}/ImageRotation", "900"))
 case("project.printed-types", "serial", text(f"{CAMERA}/SerialNumber", "UC-1024"))
 case("project.printed-types", "num", attribute(f"{CAMERA}/LensDistotion/CALValue", "Num", "256"))
@@ -101,9 +110,16 @@ case("project.models", "same_image", text(f"{MODEL}/RightImage", "image1"))
 case("project.files", "photo", lambda d: d.photo.unlink())
 case("project.files", "index_map", lambda d: d.index_map.unlink())
 case("project.files", "empty", text(f"{IMAGE}/FileName", ""))
-case("project.distinct-files", "twice", text(f"{IMAGE}[2]/FileName", "空中写真/c01_0001.TIF"))
-case("project.terrain", "missing", lambda d: d.terrain.unlink())
-case("project.terrain", "utm", text(f"{IMAGE}/ExteriorProjection", "380000,3950000,3000"))
+case("project.same-file", "two_places", text(f"{IMAGE}[2]/FileName", "空中写真/c01_0001.TIF"))
+case("project.distinct-files", "twice", lambda d: d.edit_project(_list_index_map_twice))
+case("project.encoding", "declared", lambda d: rewrite(d.project, lambda data: data.decode().encode("cp932")))
+case("project.zone", "eighth", text("CoordinateSystem/System", "JGD2000 / Japan Plane Rectangular CS VIII"))
+case("project.positions", "degrees", lambda d: d.move_photos(lambda x, y: (139.67, 35.69)))
+case("project.positions", "latitude_first", lambda d: d.move_photos(lambda x, y: (35.69, 139.67)))
+case("project.no-terrain", "elsewhere", lambda d: d.terrain.rename(d.terrain.with_name("533946.dat")))
+case("project.terrain", "one_photo", text(f"{IMAGE}/ExteriorProjection", "-5000,-34500,3000"))
+case("project.no-terrain", "missing", lambda d: d.terrain.unlink())
+case("project.positions", "utm", text(f"{IMAGE}/ExteriorProjection", "380000,3950000,3000"))
 
 case("files.complete", "index_world", lambda d: d.index_map.with_suffix(".tfw").unlink())
 case("files.complete", "sheet_world", lambda d: d.dtm.with_suffix(".tfw").unlink())
@@ -116,15 +132,14 @@ case("files.readable", "five_lines", lambda d: write_world(d.dtm, 2, 0, 0, -2, -
 case("files.readable", "index_astray", lambda d: rewrite(d.shx, lambda data: data[:111] + b"\x33" + data[112:]))
 
 case("photo.size", "stated", text(f"{IMAGE}/ImageSizeRow", "334"))
-case("tiff.bands", "rgba", lambda d: files.write_pyramid(d.photo, np.ones((1, 1, 4), np.uint8), PHOTO_PAGES))
-case("tiff.bands", "two", lambda d: write_level_sheet(d.dtm, shape=(1500, 2000, 2), planarconfig="contig"))
+case("tiff.bands", "rgba", lambda d: files.write_pyramid(d.photo, np.dstack([GREEN, GREEN[..., :1]]), PHOTO_PAGES))
+case("tiff.bands", "two", lambda d: write_sheet(d.dtm, shape=(1500, 2000, 2), planarconfig="contig"))
 case("tiff.depth", "photo", lambda d: files.write_pyramid(d.photo, GREEN.astype(np.uint16), PHOTO_PAGES))
-case("tiff.depth", "float", lambda d: write_level_sheet(d.dtm, dtype="float32"))
+case("tiff.depth", "float", lambda d: write_sheet(d.dtm, dtype="float32"))
 case("tiff.compression", "photo", lambda d: files.compress_pyramid(d.photo, "LZW"))
-case("tiff.compression", "sheet", lambda d: write_level_sheet(d.dsm, compression="zlib"))
+case("tiff.compression", "sheet", lambda d: edit_sheet(d.dsm, compression="zlib"))
 case("tiff.tiles", "small", lambda d: files.write_pyramid(d.photo, GREEN, PHOTO_PAGES, tile=128))
-case("tiff.tiles", "strips", lambda d: write_blank(d.index_map, (300, 400, 3), (150, 200, 3)))
-case("tiff.tiles", "ortho", lambda d: write_ortho(d.ortho, tile=(512, 512)))
+case("tiff.tiles", "strips", lambda d: write_blank(d.index_map, (300, 400, 3), (150, 200, 3)), also=["tiff.blank"])
 case("tiff.pages", "quartered", lambda d: files.write_pyramid(d.photo, GREEN, PHOTO_PAGES[::2]))
 case(
     "tiff.pages",
@@ -132,7 +147,7 @@ case(
     lambda d: files.write_pyramid(d.photo, GREEN, [(-(-600 >> page), -(-333 >> page)) for page in range(11)]),
 )
 case("tiff.pyramid", "one_page", lambda d: files.write_pyramid(d.photo, GREEN, PHOTO_PAGES[:1]))
-case("ortho.pyramid", "strips", lambda d: write_ortho(d.ortho, pages=1, tile=None))
+case("ortho.pyramid", "strips", lambda d: write_ortho(d.ortho, pages=1, tile=None), also=["tiff.blank"])
 
 
 @MUTATIONS.trips("morittai.tiff.pixels")
@@ -143,13 +158,71 @@ def jpeg_tile_of_the_last_page(d):
     rewrite(d.photo, lambda data: data[: end - 200] + b"\xff\xd9" + data[end - 198 :])
 
 
-case("sheet.size", "elevation", lambda d: write_level_sheet(d.dtm, shape=(1501, 2001)))
-case("sheet.size", "ortho", lambda d: write_ortho(d.ortho, 4000, 3000))
+def _write_small_ortho(d, colours):
+    files.write_pyramid(d.ortho, colours.astype(np.uint8), PHOTO_PAGES)
+    write_world(d.ortho, 0.5, 0, 0, -0.5, -15999.75, -33000.25)
+
+
+def _jpeg_for_ortho(d):
+    d.ortho.parent.mkdir()
+    d.ortho.with_suffix(".jpg").write_bytes(b"\xff\xd8\xff")
+
+
+def _far_and_nameless(d):
+    write_world(rename_all(d.dtm, "a"), 2, 0, 0, -2, 24001, -33001)
+
+
+def _exchange_surfaces(d):
+    spare = d.dtm.rename(d.dtm.with_suffix(".old"))
+    d.dsm.rename(d.dtm)
+    spare.rename(d.dsm)
+
+
+def _require_orthophotos(d):
+    d.config.write_text('[morittai]\neach_sheet = ["morittai-ortho"]\n')
+
+
+BLACK = 0 * GREEN
+case("files.format", "img", lambda d: (d.dtm.rename(d.dtm.with_suffix(".img")), d.dtm.with_suffix(".tfw").unlink()))
+case("files.format", "jpeg", _jpeg_for_ortho)
+case("files.format", "gpkg", lambda d: [each.replace(each.with_suffix(".gpkg")) for each in [*d.shp.parent.iterdir()]])
+case("tiff.blank", "black", lambda d: files.write_pyramid(d.photo, BLACK, PHOTO_PAGES))
+case("tiff.blank", "white", lambda d: files.write_pyramid(d.index_map, BLACK + 255, [(400, 300), (200, 150)]))
+case("tiff.blank", "every_page_half", lambda d: files.write_pyramid(d.photo, filled(GREEN.copy(), 1, 0), PHOTO_PAGES))
+case("tiff.reduced-pages", "black", lambda d: write_pages(d.photo, GREEN, BLACK, BLACK))
+case("tiff.reduced-pages", "last", lambda d: write_pages(d.photo, GREEN, GREEN, GREEN + 40))
+case("tiff.reduced-pages", "corner", lambda d: write_pages(d.photo, filled(GREEN.copy(), (0, 0), 0), GREEN, GREEN))
+case("place.zone", "prj", lambda d: write_prj(d.shp, 2450))
+case("place.zone", "tokyo", lambda d: write_prj(d.shp, 30169))
+case("place.zone", "prj_of_a_tiff", lambda d: write_prj(d.dtm, 32654))
+case("place.zone", "index_map", lambda d: write_prj(d.index_map, 2450))
+case("place.zone", "name", lambda d: rename_all(d.dtm, "08LD16"))
+case("place.zone", "nameless", lambda d: write_prj(rename_all(d.dtm, "a"), 6676))
+case("place.prj", "html", lambda d: d.shp.with_suffix(".prj").write_bytes(HTML))
+case("place.index-map", "degrees", lambda d: write_world(d.index_map, 1e-4, 0, 0, -1e-4, 139.65, 35.7))
+case("place.index-map", "utm", lambda d: write_world(d.index_map, 10, 0, 0, -10, 378005, 3950995))
+case("place.index-map", "away", lambda d: write_world(d.index_map, 10, 0, 0, -10, -7995, -33005))
+case("place.area", "nameless", _far_and_nameless)
+case("sheet.layers", "no_orthophoto", _require_orthophotos)
+case("sheet.byte-order", "swapped", lambda d: edit_sheet(d.dtm, np.ndarray.byteswap))
+case("sheet.layout", "transposed", lambda d: edit_sheet(d.dtm, lambda values: values.T.reshape(values.shape)))
+case("elevation.same-ground", "copy", lambda d: shutil.copy(d.dtm, d.dsm))
+case("elevation.same-ground", "flipped", lambda d: edit_sheet(d.dsm, np.flipud))
+case("elevation.same-ground", "higher", lambda d: edit_sheet(d.dsm, lambda values: values + 1000))
+case("elevation.dsm-below-dtm", "exchanged", _exchange_surfaces)
+case("heights.turned", "flipped", lambda d: d.add_neighbour(np.flipud))
+case("heights.seam", "geoid", lambda d: d.add_neighbour(lambda values: values + 370))
+case("sheet.size", "elevation", lambda d: write_sheet(d.dtm, shape=(1501, 2001)))
+case("sheet.size", "ortho", lambda d: _write_small_ortho(d, GREEN))
+case("ortho.coverage", "half", lambda d: _write_small_ortho(d, GREEN * [[[1]], [[0]]]), also=["sheet.size"])
 case("sheet.pixel-size", "one_metre", lambda d: write_world(d.dtm, 1, 0, 0, -1, -15999.5, -33000.5))
 case("sheet.pixel-size", "south_up", lambda d: write_world(d.dtm, 2, 0, 0, 2, -15999, -33001))
-case("sheet.position", "next_sheet", lambda d: write_world(d.dtm, 2, 0, 0, -2, -11999, -33001))
-case("sheet.geotiff", "shifted", lambda d: write_level_sheet(d.dtm, extratags=geotiff_tags(-16002, -33000)))
-case("sheet.geotiff", "zone", lambda d: write_level_sheet(d.dtm, extratags=geotiff_tags(-16000, -33000, epsg=2450)))
+case("sheet.position", "shifted", lambda d: write_world(d.dtm, 2, 0, 0, -2, -15699, -33001))
+case("sheet.misplaced", "utm", lambda d: write_world(rename_all(d.dtm, "a"), 2, 0, 0, -2, 380001, 3950999))
+case("sheet.misplaced", "next_sheet", lambda d: write_world(d.dtm, 2, 0, 0, -2, -11999, -33001))
+case("sheet.geotiff", "shifted", lambda d: edit_sheet(d.dtm, extratags=geotiff_tags(-16002, -33000)))
+case("sheet.two-places", "far", lambda d: edit_sheet(d.dtm, extratags=geotiff_tags(-12000, -33000)))
+case("place.zone", "geokeys", lambda d: edit_sheet(d.dtm, extratags=geotiff_tags(-16000, -33000, epsg=2450)))
 
 case("terrain.size", "short", lambda d: rewrite(d.terrain, lambda data: data[:-2]))
 case("terrain.size", "long", lambda d: rewrite(d.terrain, lambda data: data + b"\n"))
@@ -157,10 +230,19 @@ case("terrain.name", "digit_8", lambda d: d.terrain.with_name("533948.dat").writ
 case("terrain.name", "dash", lambda d: d.terrain.with_name("5339-46.dat").write_bytes(d.terrain.read_bytes()))
 case("terrain.byte-order", "swapped", lambda d: d.edit_terrain(np.ndarray.byteswap))
 case("terrain.layout", "transposed", lambda d: d.edit_terrain(np.transpose))
-case("heights.range", "zero", lambda d: d.edit_terrain(lambda values: filled(values, np.s_[:9], 0)))
-case("heights.range", "unscaled", lambda d: write_level_sheet(d.dtm, 234))
+case("heights.range", "zero", lambda d: d.edit_terrain(lambda values: filled(values, np.s_[:, :300], 0)))
+case("heights.range", "own_no_data", lambda d: edit_sheet(d.dtm, lambda values: filled(values, np.s_[:, :500], 1)))
+case("heights.implausible", "rows", lambda d: d.edit_terrain(lambda values: filled(values, np.s_[:9], 0)))
+case("heights.implausible", "all_zero", lambda d: d.edit_terrain(np.zeros_like))
+case("heights.implausible", "metres", lambda d: d.edit_terrain(lambda values: np.minimum(values // 100, 195)))
+case("heights.coverage", "one_row", lambda d: edit_sheet(d.dtm, lambda values: filled(values, np.s_[1:], 0)))
+case("heights.blank", "band", lambda d: edit_sheet(d.dtm, lambda values: filled(values, np.s_[700:716], 0)))
+case("heights.blank", "level", lambda d: d.edit_terrain(lambda values: np.full_like(values, 12345)))
+case("heights.no-data", "sea", lambda d: d.edit_terrain(lambda values: np.full_like(values, 55537)))
+case("heights.no-data", "sea_level", lambda d: edit_sheet(d.dtm, lambda values: np.full_like(values, 10000)))
+case("heights.implausible", "unscaled", lambda d: write_sheet(d.dtm, 234))
 case("heights.no-data", "scaled", lambda d: d.edit_terrain(lambda values: filled(values, np.s_[:40, :40], 41082)))
-case("heights.no-data", "blank", lambda d: write_level_sheet(d.dsm, 0))
+case("heights.blank", "zero", lambda d: edit_sheet(d.dsm, np.zeros_like))
 
 case("polygons.type", "lines", lambda d: write_shapes(d.shp, "line", ["樹種"], ["スギ"]))
 case("polygons.field", "english", lambda d: write_shapes(d.shp, "poly", ["SPECIES"], ["スギ"]))
@@ -174,6 +256,11 @@ case("polygons.code-page", "html", lambda d: d.shp.with_suffix(".cpg").write_byt
 case("polygons.code-page", "wrong", lambda d: d.shp.with_suffix(".cpg").write_text("SJIS"))
 case(
     "polygons.extent",
+    "overhang",
+    lambda d: files.write_polygons(d.shp, [([(x + 2500, y) for x, y in SQUARE], "スギ")], "cp932"),
+)
+case(
+    "polygons.misplaced",
     "next_sheet",
     lambda d: files.write_polygons(d.shp, [([(x + 4000, y) for x, y in SQUARE], "スギ")], "cp932"),
 )

@@ -14,8 +14,8 @@ from tests.products.morittai.deliveries import (
     geotiff_tags,
     rename_all,
     write_blank,
-    write_level_sheet,
     write_shapes,
+    write_sheet,
     write_world,
 )
 from tests.support import assert_clean, rule_ids
@@ -134,7 +134,7 @@ def test_any_six_digit_dat_is_terrain(tmp_path):
 
 def test_the_config_maps_globs_to_kinds_and_the_first_match_wins(tmp_path):
     for name in ("a.tif", "legend.tif"):
-        write_level_sheet(tmp_path / "data" / "Ground" / name, shape=(70, 90))
+        write_sheet(tmp_path / "data" / "Ground" / name, shape=(70, 90))
     write_world(tmp_path / "data" / "Ground" / "a.tif", 2, 0, 0, -2, 1, -1)
     assert check(tmp_path / "data").products == ()
     config = tmp_path / "config.toml"
@@ -144,7 +144,18 @@ def test_the_config_maps_globs_to_kinds_and_the_first_match_wins(tmp_path):
     assert [each.reason for each in report.unrecognised] == ["ignored under [morittai.kinds]"]
 
 
-@pytest.mark.parametrize("table", ['kinds = {"*.tif" = "dtm"}', 'kinds = "*.tif"', "sheets = 1", "kinds.a.tif = 1"])
+@pytest.mark.parametrize(
+    "table",
+    [
+        'kinds = {"*.tif" = "dtm"}',
+        'kinds = "*.tif"',
+        "sheets = 1",
+        "kinds.a.tif = 1",
+        "each_sheet = true",
+        'each_sheet = ["dtm"]',
+        "each_sheet = [[]]",
+    ],
+)
 def test_a_bad_config_is_refused(table, tmp_path):
     (tmp_path / "config.toml").write_text(f"[morittai]\n{table}\n")
     with pytest.raises(UsageError, match=r"\[morittai"):
@@ -156,7 +167,7 @@ def test_two_deliveries_do_not_lend_each_other_files(delivery, tmp_path):
     other.edit_project(lambda root: [setattr(each, "text", f"D:\\job\\{each.text}") for each in root.iter("FileName")])
     other.photo.unlink()
     other.terrain.unlink()
-    assert rule_ids(check(tmp_path)) == ["morittai.project.files", "morittai.project.terrain"]
+    assert rule_ids(check(tmp_path)) == ["morittai.project.files", "morittai.project.no-terrain"]
 
 
 def test_other_letter_case_and_extensions(delivery):

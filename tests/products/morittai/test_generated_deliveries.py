@@ -19,7 +19,7 @@ from jaxa_stac.products.morittai.synth import SyntheticDelivery, generate
 from jaxa_stac.testing.morittai import morittai_deliveries
 from jaxa_stac.validation.find import plan
 from jaxa_stac.validation.product import check_product
-from tests.products.morittai.deliveries import PRODUCTS, RECIPE, rename_all, write_ortho
+from tests.products.morittai.deliveries import PRODUCTS, SYNTHETIC, rename_all, write_ortho
 from tests.support import assert_clean, run_command, tree
 
 
@@ -62,7 +62,7 @@ def test_a_tar_passes(tmp_path):
 
 def test_a_recipe_writes_the_same_bytes_again(pristine, delivery):
     folder = delivery.folder.rename(delivery.folder.with_name(pristine.folder.name))
-    assert tree(RECIPE.write(folder.parent)) == tree(pristine.folder)
+    assert tree(SYNTHETIC.write(folder.parent)) == tree(pristine.folder)
     assert pristine.dbf.read_bytes()[1:4] == bytes((112, 4, 1))
 
 

@@ -111,9 +111,8 @@ def test_findings_give_line_and_element_path(delivery):
         ("UTF-16BE", "utf-16-be"),
         ("Shift_JIS", "cp932"),
         ("EUC-JP", "euc-jp"),
-        ("utf-8", "cp932"),
-        ("utf-8", "utf-16"),
-        ("Shift_JIS", "utf-8"),
+        ("Windows-31J", "cp932"),
+        ("ISO-2022-JP", "iso-2022-jp"),
     ],
 )
 def test_every_encoding_gives_the_same_result(declared, encoding, delivery):
@@ -122,6 +121,32 @@ def test_every_encoding_gives_the_same_result(declared, encoding, delivery):
     assert [finding.found for finding in before.all_findings()] == ["メートル表示"]
     rewrite(delivery.project, lambda data: data.decode().replace("utf-8", declared).encode(encoding))
     assert jaxa_stac.validate(delivery.stereo, quick=True).to_dict() == before.to_dict()
+
+
+@pytest.mark.parametrize(
+    ("declared", "encoding", "found"),
+    [
+        ("utf-8", "cp932", "Shift_JIS"),
+        ("utf-8", "utf-16", "UTF-16"),
+        ("utf-16", "utf-8", "UTF-8"),
+        ("Shift_JIS", "utf-8", "UTF-8"),
+        ("Shift_JIS", "utf-8-sig", "UTF-8"),
+        ("EUC-JP", "utf-8", "UTF-8"),
+        ("EUC-JP", "cp932", "Shift_JIS"),
+        (None, "cp932", "Shift_JIS"),
+    ],
+)
+def test_bytes_that_contradict_the_declaration_fail_and_are_still_checked(declared, encoding, found, delivery):
+    delivery.set_text("CoordinateSystem/Units", "メートル表示")
+    statement = f' encoding="{declared}"' if declared else ""
+    rewrite(delivery.project, lambda data: data.decode().replace(' encoding="utf-8"', statement).encode(encoding))
+    conflict, units = jaxa_stac.validate(delivery.stereo, quick=True).all_findings()
+    assert (conflict.rule, conflict.expected, conflict.found) == (
+        "morittai.project.encoding",
+        declared or "UTF-8",
+        found,
+    )
+    assert units.found == "メートル表示"
 
 
 @pytest.mark.parametrize("doctype", ['[<!ENTITY e SYSTEM "{url}">]', '[<!ENTITY e "Meter">]', 'SYSTEM "{url}"'])
@@ -173,6 +198,7 @@ def test_a_proteus_project_is_unrecognised_with_what_it_is(delivery):
         "..\\立体視\\空中写真\\C01_0001.tif",
         "立体視/空中写真/C01_0001.tif",
         "空中写真¥C01_0001.tif",
+        "D:￥job￥空中写真￥C01_0001.tif",
         "E:\\H24\\job\\空中写真\\C01_0001.tif",
         "\\\\server\\share\\空中写真\\C01_0001.tif",
     ],
@@ -198,22 +224,16 @@ def test_a_namesake_in_another_folder_is_not_the_photo(delivery):
 
 def test_positions_may_give_the_northing_first(delivery):
     before = jaxa_stac.validate(delivery.stereo, quick=True).products[0].bbox
-
-    def swap(root):
-        for element in root.iter("ExteriorProjection"):
-            x, y, z = element.text.split(",")
-            element.text = f"{y},{x},{z}"
-
-    delivery.edit_project(swap)
+    delivery.move_photos(lambda x, y: (y, x))
     report = jaxa_stac.validate(delivery.stereo, quick=True)
     assert_clean(report, 6)
     assert report.products[0].bbox == before
 
 
-def test_photos_without_terrain_are_one_warning_that_names_the_file(delivery):
+def test_photos_without_terrain_are_one_error_that_names_the_file(delivery):
     delivery.terrain.rename(delivery.terrain.with_name("533946.dat"))
     (finding,) = jaxa_stac.validate(delivery.stereo, quick=True).all_findings()
-    assert (finding.severity, finding.expected, finding.count) == ("warning", "533945.dat", 3)
+    assert (finding.severity, finding.expected, finding.count) == ("error", "533945.dat", 1)
 
 
 @pytest.mark.parametrize("text", ["1", "1,2,3", "1,,2", "1,2,", "(1,2", "1,nan", "0,1 0,2", ""])

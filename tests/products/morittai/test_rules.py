@@ -3,7 +3,7 @@ import pytest
 import rasterio
 
 import jaxa_stac
-from jaxa_stac.products.morittai.heights import scan_terrain
+from jaxa_stac.products.morittai.heights import scan_grid
 from jaxa_stac.products.morittai.synth import files
 from tests.products.morittai.deliveries import (
     GREEN,
@@ -11,9 +11,10 @@ from tests.products.morittai.deliveries import (
     PRODUCTS,
     geotiff_tags,
     rewrite,
-    write_level_sheet,
     write_ortho,
+    write_prj,
     write_shapes,
+    write_sheet,
     write_world,
 )
 from tests.products.morittai.mutations import MUTATIONS, filled
@@ -27,8 +28,10 @@ def only_finding(path, **options):
 
 @MUTATIONS.parametrize()
 def test_mutation_trips_its_rule_alone(mutation, delivery):
+    delivery.config.touch()
     mutation.apply(delivery)
-    mutation.assert_tripped(jaxa_stac.validate(delivery.folder, workers=1))
+    quick = mutation.rule.startswith("morittai.project.")  # its mutations touch no pixel
+    mutation.assert_tripped(jaxa_stac.validate(delivery.folder, config=delivery.config, quick=quick, workers=1))
 
 
 @pytest.mark.parametrize("name", ["project", "photo", "index_map", "terrain", "dtm", "shp", "shx", "dbf"])
@@ -59,6 +62,7 @@ def _landscapes():
         "plain": 10 + hills / 100 + noise / 10,
         "coast": np.where(hills + columns > 600, hills + columns - 600, np.nan),
         "islet": np.where(np.hypot(rows - 300, columns - 500) < 40, 60 + hills / 10, np.nan),
+        "clipped": np.where(columns < 750, 900 + hills, np.nan),
         "rising_east": columns / 2 + 0.0,
         "rising_south": rows / 2 + 0.0,
     }
@@ -68,7 +72,7 @@ def _landscapes():
 @pytest.mark.parametrize(("name", "values"), _landscapes().items(), ids=lambda each: each if type(each) is str else "")
 def test_swapped_bytes_and_transposition_are_told_apart_from_sound_terrain(name, values):
     def diagnosis(stored):
-        heights = scan_terrain(np.ascontiguousarray(stored).reshape(750, 1125))
+        heights = scan_grid(np.ascontiguousarray(stored).reshape(750, 1125), [55537])
         return heights.is_byte_swapped, heights.is_transposed, heights.implausible.count
 
     assert diagnosis(values) == (False, False, 0)
@@ -89,15 +93,15 @@ def test_an_implausible_height_gives_its_cell_and_its_metres(delivery):
 
 
 @pytest.mark.parametrize(
-    ("x", "y", "cause"),
-    [(-16000, -33000, "corner, where it should give its centre"), (-33001, -15999, "northing first")],
+    ("x", "y", "severity", "cause"),
+    [(-16000, -33000, "warning", "where it should give its centre"), (-33001, -15999, "error", "northing first")],
 )
 @pytest.mark.parametrize("name", ["09LD16.tif", "area.tif"])
-def test_a_misplaced_sheet_names_the_likely_cause(name, x, y, cause, tmp_path):
-    write_level_sheet(tmp_path / name)
+def test_a_misplaced_sheet_names_the_likely_cause(name, x, y, severity, cause, tmp_path):
+    write_sheet(tmp_path / name)
     write_world(tmp_path / name, 2, 0, 0, -2, x, y)
     finding = only_finding(tmp_path)
-    assert (finding.rule, finding.severity, finding.location) == ("morittai.sheet.position", "warning", "lines 5-6")
+    assert (finding.severity, finding.location) == (severity, "lines 5-6")
     assert cause in finding.message
 
 
@@ -121,12 +125,16 @@ def test_a_pyramid_that_gdal_made_with_subsampled_jpeg_passes(delivery):
 def test_defensible_readings_pass(delivery):
     files.write_pyramid(delivery.photo, GREEN, [(600, 333), (300, 166), (150, 83)])
     files.compress_pyramid(delivery.index_map)
-    write_ortho(delivery.ortho, pages=2, extratags=geotiff_tags(-16000, -33000, 0.5, epsg=6677))
+    write_prj(delivery.dtm, 6677)
     heights = filled(np.full((1500, 2000), 12345), np.s_[:50], -9999)
-    write_level_sheet(delivery.dtm, heights, dtype=">i2", extratags=geotiff_tags(-15999, -33001, raster_type=2))
-    write_level_sheet(delivery.dsm, filled(heights, np.s_[:50], 1), tile=(128, 128), extratags=[(42113, "s", 0, "1")])
+    write_sheet(delivery.dtm, heights, dtype=">i2", extratags=geotiff_tags(-15999, -33001, raster_type=2))
+    write_sheet(delivery.dsm, filled(heights + 200, np.s_[:50], 1), tile=(128, 128), extratags=[(42113, "s", 0, "1")])
     write_shapes(delivery.shp, "poly", ["備考", "樹種"], ["表", "その他針葉樹"])
-    assert_clean(jaxa_stac.validate(delivery.folder), PRODUCTS + 1)
+    assert_clean(jaxa_stac.validate(delivery.folder), PRODUCTS)
+    write_ortho(delivery.ortho, pages=2, extratags=geotiff_tags(-16000, -33000, 0.5, epsg=6677))
+    assert_clean(jaxa_stac.validate(delivery.folder, quick=True), PRODUCTS + 1)
+    write_ortho(delivery.ortho, tile=(512, 512))
+    assert only_finding(delivery.folder, quick=True).rule == "morittai.tiff.tiles"
 
 
 @pytest.mark.parametrize(
@@ -148,7 +156,7 @@ def test_missing_files_name_the_flag_and_partial_names_what_was_not_checked(deli
     for path in (delivery.photo, delivery.terrain, delivery.shx, delivery.dtm.with_suffix(".tfw")):
         path.unlink()
     errors = [each for each in jaxa_stac.validate(delivery.folder).all_findings() if each.severity == "error"]
-    assert ["--partial" in each.message for each in errors] == [True] * 3
+    assert ["--partial" in each.message for each in errors] == [True] * 4
     report = jaxa_stac.validate(delivery.folder, partial=True)
     assert_clean(report, PRODUCTS - 2)
     assert {each.reason for product in report.products for each in product.not_checked} == {

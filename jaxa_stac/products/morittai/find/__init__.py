@@ -6,15 +6,20 @@ from jaxa_stac.conformance.report import Unrecognised
 from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.scratch import current_scratch
 from jaxa_stac.products.morittai.find.company import Company, Neighbours
+from jaxa_stac.products.morittai.find.extras import RealSheets, kind_of
+from jaxa_stac.products.morittai.find.formats import other_formats_among
 from jaxa_stac.products.morittai.find.groups import Group
 from jaxa_stac.products.morittai.find.images import Image, images_among
-from jaxa_stac.products.morittai.find.layers import Layer, layers_among
+from jaxa_stac.products.morittai.find.shapes import Shapefile, shapefiles_among
 from jaxa_stac.products.morittai.find.stereo import find_stereo
+from jaxa_stac.products.morittai.layers import DSM, DTM, layer_by_name
 from jaxa_stac.products.morittai.members import Member, stem
 from jaxa_stac.products.morittai.settings import IGNORE, Settings
 from jaxa_stac.products.morittai.spec.document import ELEVATION, INDEX_MAP, ORTHO, PHOTO, POLYGONS, PROJECT, TERRAIN
+from jaxa_stac.products.morittai.survey import Survey
 
 _ADVICE = "to have it checked, map it under [morittai.kinds] in the config"
+_RASTER_LAYERS = (ORTHO, ELEVATION, DTM, DSM)
 
 
 def find_members(files: Sequence[File], settings: Settings) -> Iterator[Member | Unrecognised]:
@@ -23,61 +28,106 @@ def find_members(files: Sequence[File], settings: Settings) -> Iterator[Member |
     yield from stereo
     members = [each for each in stereo if isinstance(each, Member)]
     claimed = {file for member in members for file in member.files.values()}
-    images = [image for image in images if image.first not in claimed]
-    layers = [layer for layer in layers_among(files) if layer.first not in claimed]
-    own_folders = [next(iter(member.files.values())).folder for member in members]
-    projects = Neighbours((each.files["project"].folder, each.zone) for each in members if each.kind == PROJECT)
-    terrain_folders = {each.files["terrain"].folder for each in members if each.kind == TERRAIN}
+    candidates: list[Image | Shapefile] = [*images, *shapefiles_among(files)]
+    groups = [group for group in candidates if group.first not in claimed]
+    projects = Neighbours((each.folder, each) for each in members if each.kind == PROJECT)
+    terrain_folders = {each.folder for each in members if each.kind == TERRAIN}
     stereo_without_project = Company((folder for folder in terrain_folders if not projects.nearest(folder)), ())
 
-    kinds = _certain_kinds(images, layers, settings)
-    certain = [group for group, kind in kinds.items() if kind != IGNORE]
-    company = Company(own_folders, (group.folder for group in certain))
-    groups: list[Image | Layer] = [*images, *layers]
-    kinds |= _likely_kinds([group for group in groups if group not in kinds], certain, company)
-    for group in groups:
-        kind = kinds.get(group)
-        if kind and kind != IGNORE:
-            zones = set(projects.nearest(group.folder))
-            zone = zones.pop() if len(zones) == 1 else None
-            yield Member(kind, stem(group.first), group.first.path, group.files, zone=zone)
-        elif not kind and isinstance(group, Image) and _is_stray_photo(group, stereo_without_project):
+    mapped = _mapped_layers(groups, settings)
+    certain = _certain_layers([group for group in groups if group not in mapped])
+    sure = certain | {group: layer for group, layer in mapped.items() if layer != IGNORE}
+    company = Company((each.folder for each in members), (group.folder for group in sure))
+    likely = _likely_layers([group for group in groups if group not in sure and group not in mapped], sure, company)
+    extras = _extras(certain, likely, sure)
+    taken = {group: layer for group, layer in (sure | likely).items() if group not in extras}
+    likely |= _in_other_formats([file for file in files if file not in claimed], taken, company, settings)
+    taken |= {group: layer for group, layer in likely.items() if group not in extras}
+
+    sheet_folders = Neighbours(((folder, folder) for folder in {group.folder for group in taken}), levels=None)
+    own_folders = {each.path: set(sheet_folders.nearest(each.folder)) for each in members if each.kind == PROJECT}
+    for group, layer in taken.items():
+        # A project that has sheets nearer to it is another delivery's.
+        own = [each for each in projects.nearest(group.folder) if group.folder in own_folders[each.path]]
+        surveys: list[Survey] = [survey for each in own for survey in each.surveys]
+        yield Member(
+            kind_of(layer),
+            stem(group.first),
+            group.first.path,
+            group.files,
+            layer=layer,
+            surveys=tuple(surveys) if len(surveys) == len(own) else (),
+            is_doubtful=group in likely,
+        )
+    for group in (group for group in groups if group not in taken):
+        if group in mapped:
+            reason: str | None = "ignored under [morittai.kinds]"
+        elif group in extras:
+            reason = f"named after a sheet, but taken for a further layer beside the real one; {_ADVICE}"
+        elif isinstance(group, Image) and stereo_without_project.is_near(group.folder) and group.resembles_photo:
             yield Member(PHOTO, stem(group.first), group.first.path, group.files, lacks_project=True)
-        elif reason := "ignored under [morittai.kinds]" if kind else _doubt(group, company):
-            yield from (Unrecognised(file.path, reason) for file in group.files.values())
+            continue
+        else:
+            reason = _doubt(group, company)
+        yield from (Unrecognised(file.path, reason) for file in group.files.values() if reason)
 
 
-def _certain_kinds(images: Sequence[Image], layers: Sequence[Layer], settings: Settings) -> dict[Group, str]:
-    kinds: dict[Group, str] = {}
-    for image in images:
-        mapped = settings.kind_of([*image.files.values()], ORTHO, ELEVATION, PHOTO, INDEX_MAP)
-        if kind := mapped or image.certain_kind:
-            kinds[image] = kind
-    for layer in layers:
-        if kind := settings.kind_of([*layer.files.values()], POLYGONS) or (POLYGONS if layer.is_certain else None):
-            kinds[layer] = kind
-    return kinds
+def _layer(group: Group, kind: str) -> str:
+    return (kind == ELEVATION and layer_by_name(group.first.path, kind)) or kind
 
 
-def _likely_kinds(doubtful: Sequence[Image | Layer], certain: Sequence[Group], company: Company) -> dict[Group, str]:
-    stems = {group.stem for group in certain}
-    sheet_folders = {group.folder for group in certain if isinstance(group, Image)}
-    layer_folders = {group.folder for group in certain if isinstance(group, Layer)}
-    kinds: dict[Group, str] = {}
+def _mapped_layers(groups: Sequence[Group], settings: Settings) -> dict[Group, str]:
+    mapped = {}
+    for group in groups:
+        among = (*_RASTER_LAYERS, PHOTO, INDEX_MAP) if isinstance(group, Image) else (POLYGONS,)
+        if kind := settings.kind_of(group.files.values(), *among):
+            mapped[group] = _layer(group, kind)
+    return mapped
+
+
+def _certain_layers(groups: Sequence[Image | Shapefile]) -> dict[Group, str]:
+    return {group: _layer(group, group.certain_kind) for group in groups if group.certain_kind}
+
+
+def _likely_layers(doubtful: Sequence[Image | Shapefile], sure: dict[Group, str], company: Company) -> dict[Group, str]:
+    stems = {group.stem for group in sure}
+    sheet_folders = {group.folder for group in sure if isinstance(group, Image)}
+    polygon_folders = {group.folder for group in sure if isinstance(group, Shapefile)}
+    layers: dict[Group, str] = {}
     for group in doubtful:
         if not company.is_near(group.folder):
             continue
         inside = company.surrounds(group.folder)
         if isinstance(group, Image):
             if group.has_marks_of_sheet(stems) or (inside and group.resembles_sheet(sheet_folders)):
-                kinds[group] = group.likely_kind
-        elif group.has_marks_of_forest_types(stems) or (inside and group.resembles_forest_types(layer_folders)):
-            kinds[group] = POLYGONS
-    return kinds
+                layers[group] = _layer(group, group.likely_kind)
+        elif group.has_marks_of_forest_types(stems) or (inside and group.resembles_forest_types(polygon_folders)):
+            layers[group] = POLYGONS
+    return layers
 
 
-def _is_stray_photo(image: Image, company: Company) -> bool:
-    return company.is_near(image.folder) and image.resembles_photo
+def _extras(certain: dict[Group, str], likely: dict[Group, str], sure: dict[Group, str]) -> set[Group]:
+    """A slope map can have every property of a DTM, so its name counts against even a certain file."""
+    suspects = likely | {group: layer for group, layer in certain.items() if group.has_words_of_extra}
+    suspects = {group: layer for group, layer in suspects.items() if group.may_be_extra}
+    real = RealSheets({group: layer for group, layer in sure.items() if group not in suspects})
+    return {group for group, layer in suspects.items() if real.makes_extra(group, kind_of(layer))}
+
+
+def _in_other_formats(
+    files: Sequence[File], taken: dict[Group, str], company: Company, settings: Settings
+) -> dict[Group, str]:
+    """Those that stand in for a sheet. Beside the real one they are only a copy for other programs."""
+    real = RealSheets(taken)
+    layers: dict[Group, str] = {}
+    for group in other_formats_among(files):
+        mapped = settings.kind_of(group.files.values(), *_RASTER_LAYERS, POLYGONS)
+        is_likely = company.is_near(group.folder) and group.has_marks_of_sheet and not group.has_words_of_extra
+        if mapped != IGNORE and (is_likely or (mapped and group.has_sheet_name)):
+            layer = _layer(group, mapped or group.likely_kind)
+            if not real.has(group, layer):
+                layers[group] = layer
+    return layers
 
 
 def _doubt(group: Group, company: Company) -> str | None:

@@ -40,11 +40,15 @@ class Company:
 class Neighbours(Generic[T]):
     """Things by folder, so that two deliveries checked in one run do not lend each other files."""
 
-    def __init__(self, things: Iterable[tuple[str, T]]) -> None:
+    def __init__(self, things: Iterable[tuple[str, T]], levels: int | None = _LEVELS) -> None:
         self._below: dict[str, list[T]] = defaultdict(list)
         for folder, thing in things:
-            for up in islice(folders_up(folder), _LEVELS):
+            for up in islice(folders_up(folder), levels):
                 self._below[up].append(thing)
 
     def nearest(self, folder: str) -> list[T]:
         return next((self._below[up] for up in folders_up(folder) if up in self._below), [])
+
+    def around(self, folder: str) -> list[T]:
+        """The nearest, and all others that may be of the same delivery."""
+        return list(dict.fromkeys(thing for up in folders_up(folder) for thing in self._below.get(up, ())))

@@ -1,6 +1,7 @@
 """Files that share a folder and a stem: an image with its world file, or the parts of a shapefile."""
 
 import posixpath
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
@@ -10,10 +11,17 @@ from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.names import name_key, original_name
 from jaxa_stac.delivery.scratch import current_scratch, scratch
 from jaxa_stac.errors import FormatError, LimitError
+from jaxa_stac.products.morittai.layers import plain
 from jaxa_stac.products.morittai.members import extension, stem
 from jaxa_stac.products.morittai.spec.sheets import Sheet
 
 T = TypeVar("T")
+
+_EXTRA_WORDS = re.compile(
+    "陰影|傾斜|赤色|立体図|樹高|樹冠高|等高線|標定|サムネイル|hillshade|slope|d?chm|ndvi|contour|flight|preview|thumb"
+)
+_FRAME_WORDS = re.compile("図郭|frame")
+"""A folder of real sheets may be called so too."""
 
 
 @dataclass(eq=False)
@@ -34,13 +42,27 @@ class Group:
         return name_key(stem(self.first))
 
     @property
+    def sheet_name(self) -> str | None:
+        return sheet.name if (sheet := Sheet.named_in(self.stem)) else None
+
+    @property
     def has_sheet_name(self) -> bool:
-        return Sheet.named_in(self.stem) is not None
+        return self.sheet_name is not None
+
+    @property
+    def has_words_of_extra(self) -> bool:
+        """Whether it is called a hillshade, a flight index or the like."""
+        return bool(_EXTRA_WORDS.search(self.label) or _FRAME_WORDS.search(plain(self.stem)))
+
+    @property
+    def may_be_extra(self) -> bool:
+        """Whether it may be a further layer, and not a sheet that is broken."""
+        return True
 
     @property
     def label(self) -> str:
         """The words that a person chose for it: its folder's name and its own."""
-        return f"{name_key(posixpath.basename(self.folder))} {self.stem}"
+        return plain(f"{posixpath.basename(self.folder)} {self.stem}")
 
     def peek(self, role: str, read: Callable[[File], T]) -> T | None:
         """None if the file is absent or damaged. If it is ours, its product's check will say why."""

@@ -1,7 +1,7 @@
 """Whether a TIFF is an analysis sheet. The specification gives sheets no names, and a broken one lacks properties."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,7 +16,7 @@ from jaxa_stac.products.morittai.spec.rasters import PHOTO_BANDS, PHOTO_BITS, PH
 from jaxa_stac.products.morittai.spec.sheets import FORMATS
 from jaxa_stac.products.morittai.spec.zones import is_on_plane
 
-_ROLES = {"tif": "image", "tiff": "image", **dict.fromkeys(TIFF_WORLD_SUFFIXES, "world")}
+_ROLES = {"tif": "image", "tiff": "image", **dict.fromkeys(TIFF_WORLD_SUFFIXES, "world"), "prj": "prj"}
 _WORDS = {ORTHO: re.compile("ortho|オルソ"), ELEVATION: re.compile("(?<![a-z])d[est]m(?![a-z])|標高|樹冠")}
 _INDEX_WORDS = re.compile("index|索引")
 _NEAR = 0.02
@@ -89,6 +89,14 @@ class Image(Group):
         return sum(traits) >= 2
 
     @property
+    def may_be_extra(self) -> bool:
+        """Not if it cannot be read, nor if it is in colour and of an orthophoto's size with nothing said of it."""
+        if self.page is None:
+            return False
+        is_like_ortho = self.page.bands > 1 and self.page.width == FORMATS[ORTHO].width
+        return self.has_words_of_extra or not is_like_ortho
+
+    @property
     def resembles_photo(self) -> bool:
         if self.page is None or self.placement is not None:
             return False
@@ -151,5 +159,8 @@ class Image(Group):
         return any(max(abs(long / form.width - 1), abs(short / form.height - 1)) <= _NEAR for form in FORMATS.values())
 
 
-def images_among(files: Iterable[File]) -> list[Image]:
-    return [Image(each) for each in grouped(files, _ROLES, ("image", "world"))]
+def images_among(files: Sequence[File]) -> list[Image]:
+    """A .prj that has a shapefile is the shapefile's."""
+    of_shapes = {each["prj"] for each in grouped(files, {"shp": "shp", "prj": "prj"}, ()) if len(each) == 2}
+    groups = grouped((file for file in files if file not in of_shapes), _ROLES, ("image", "world"))
+    return [Image(each) for each in groups if each.keys() != {"prj"}]

@@ -8,8 +8,8 @@ from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.names import home, name_key
 
 # Japanese Windows shows a backslash as a yen sign, and some converters write one.
-_SEPARATOR = re.compile(r"[\\/¥]")
-_ABSOLUTE = re.compile(r"[\\/¥]|[A-Za-z]:|file:")
+_SEPARATOR = re.compile(r"[\\/¥￥]")
+_ABSOLUTE = re.compile(r"[\\/¥￥]|[A-Za-z]:|file:")
 
 
 def folders_up(folder: str) -> Iterator[str]:
@@ -22,7 +22,7 @@ def folders_up(folder: str) -> Iterator[str]:
 class Listing:
     def __init__(self, files: Iterable[File]) -> None:
         self._exact = {posixpath.normpath(file.path): file for file in files}
-        self._by_key = {name_key(path): file for path, file in self._exact.items()}
+        self._by_key = {name_key(_SEPARATOR.sub("/", path)): file for path, file in self._exact.items()}
         self._by_home = {
             (home(posixpath.dirname(key)), name_key(file.name)): file for key, file in self._by_key.items()
         }

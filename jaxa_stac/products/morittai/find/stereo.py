@@ -11,26 +11,25 @@ from jaxa_stac.errors import FormatError, LimitError
 from jaxa_stac.products.morittai.find.company import Neighbours
 from jaxa_stac.products.morittai.find.images import Image
 from jaxa_stac.products.morittai.find.paths import Listing
-from jaxa_stac.products.morittai.members import NAMED, TERRAIN_FILE, Member, extension, stem
+from jaxa_stac.products.morittai.members import NAMED, TERRAIN_FILE, Member, extension, meshes_among, stem
 from jaxa_stac.products.morittai.project import Project, StatedSize, read_project, text_of
 from jaxa_stac.products.morittai.settings import Settings
 from jaxa_stac.products.morittai.spec import project as spec
 from jaxa_stac.products.morittai.spec.document import INDEX_MAP, PHOTO, PROJECT, TERRAIN
 from jaxa_stac.products.morittai.spec.rasters import TERRAIN_BYTES
-from jaxa_stac.products.morittai.spec.zones import Zone
+from jaxa_stac.products.morittai.survey import Survey, locate_photos
 
 
 @dataclass
 class _Named:
     kind: str
-    zone: Zone | None
     projects: dict[str, File] = field(default_factory=dict)
     sizes: list[StatedSize] = field(default_factory=list)
 
 
 def find_stereo(files: Sequence[File], images: Sequence[Image], settings: Settings) -> Iterator[Member | Unrecognised]:
     projects: dict[File, dict[str, File]] = {}
-    zones: dict[File, Zone | None] = {}
+    parsed: dict[File, Project] = {}
     named: dict[File, _Named] = {}
     listing = None
     for file in files:
@@ -40,8 +39,9 @@ def find_stereo(files: Sequence[File], images: Sequence[Image], settings: Settin
         if isinstance(project, Unrecognised):
             yield project
             continue
-        projects[file], zones[file] = {"project": file}, project.zone if project else None
+        projects[file] = {"project": file}
         if project:
+            parsed[file] = project
             listing = listing or Listing(files)
             projects[file] |= _follow_names(file, project, listing, named)
 
@@ -51,13 +51,17 @@ def find_stereo(files: Sequence[File], images: Sequence[Image], settings: Settin
         yield Member(TERRAIN, stem(file), file.path, {"terrain": file})
         for owner in neighbours.nearest(file.folder):
             projects[owner][TERRAIN_FILE + stem(file)] = file
+    surveys: dict[File, tuple[Survey, ...]] = {}
     for file, roles in projects.items():
-        yield Member(PROJECT, stem(file), file.path, roles, zone=zones[file])
+        survey = locate_photos(parsed[file], meshes_among(roles))[0] if file in parsed else None
+        surveys[file] = (survey,) if survey else ()
+        yield Member(PROJECT, stem(file), file.path, roles, surveys=surveys[file])
 
     worlds: dict[File, dict[str, File]] = defaultdict(dict, {image.first: image.files for image in images})
     for file, each in named.items():
         roles = {**worlds[file], "image": file, **each.projects}
-        yield Member(each.kind, stem(file), file.path, roles, zone=each.zone, stated_sizes=tuple(each.sizes))
+        own = tuple(survey for project in each.projects.values() for survey in surveys[project])
+        yield Member(each.kind, stem(file), file.path, roles, surveys=own, stated_sizes=tuple(each.sizes))
 
 
 def _open(file: File) -> Project | Unrecognised | None:
@@ -76,13 +80,13 @@ def _open(file: File) -> Project | Unrecognised | None:
 
 def _follow_names(file: File, project: Project, listing: Listing, named: dict[File, _Named]) -> dict[str, File]:
     """The project's roles for the files that it names. Each file is noted in `named`."""
-    roles, zone = {}, project.zone
+    roles = {}
     for kind, path in ((INDEX_MAP, "IndexMap"), (PHOTO, spec.IMAGE)):
         for parent in project.all(path):
             for written in map(text_of, parent.iterfind("FileName")):
                 if target := listing.resolve(written, file):
                     roles[NAMED + written] = target
-                    entry = named.setdefault(target, _Named(kind, zone))
+                    entry = named.setdefault(target, _Named(kind))
                     entry.projects[f"project:{file.name}"] = file
                     if size := project.stated_size(parent):
                         entry.sizes.append(size)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from jaxa_stac.conformance.rules import ERROR, Mismatch, RuleSet
 from jaxa_stac.products.morittai.facts import Reading
+from jaxa_stac.products.morittai.members import extension
 from jaxa_stac.products.morittai.spec import document as doc
 from jaxa_stac.products.morittai.spec.mesh import POSSIBLE_CODES, Mesh
 from jaxa_stac.products.morittai.spec.rasters import TERRAIN_BYTES
@@ -25,9 +26,9 @@ _NAMES = {
 def all_files_are_there(reading: Reading) -> Iterator[Mismatch]:
     """Photos have a project, an index map or a sheet a world file, and a shapefile its .shp, .shx and .dbf."""
     if names := [_NAMES[role].format(reading.member.id) for role in reading.missing]:
-        message = f"Missing: {', '.join(names)}. Use --partial to accept a delivery with files missing."
+        message = f"Missing: {', '.join(names)}. To accept this, use --partial or [required] in the config."
         clause = doc.CONTENTS if "project" in reading.missing else reading.clause
-        yield Mismatch(names[0], message=message, count=len(names), clause=clause)
+        yield Mismatch(names[0], message=reading.with_advice(message), count=len(names), clause=clause)
 
 
 @rules.rule("morittai.files.readable", ERROR, *doc.CLAUSE_OF_KIND.values())
@@ -35,7 +36,22 @@ def files_can_be_read(reading: Reading) -> Iterator[Mismatch]:
     """Each file is whole, and is the XML, TIFF, world file or shapefile that its name says."""
     for role, cause in reading.damage.items():
         name = reading.files[role].name
-        yield Mismatch(name, message=f"{name} {cause}.", clause=reading.clause)
+        yield Mismatch(name, message=reading.with_advice(f"{name} {cause}."), clause=reading.clause)
+
+
+@rules.rule("morittai.files.format", ERROR, doc.ORTHOPHOTOS, doc.DTM, doc.DSM, doc.FOREST_TYPES)
+def sheets_are_in_their_format(reading: Reading) -> Iterator[Mismatch]:
+    """An orthophoto, a DTM and a DSM are delivered as TIFF, and forest-type polygons as a shapefile.
+
+    A copy in another format beside the real one is passed over.
+    """
+    if file := reading.files.get("other"):
+        if reading.member.kind == doc.POLYGONS:
+            expected, message = ".shp", "The polygons are not a shapefile, and no shapefile of them was found."
+        else:
+            expected, message = ".tif", "The sheet is not a TIFF, and no TIFF of it was found."
+        found = f".{extension(file)}"
+        yield Mismatch(file.name, None, expected, found, reading.with_advice(message), clause=reading.clause)
 
 
 @rules.rule("morittai.terrain.name", ERROR, doc.DAT, needs=("mesh",))

@@ -9,14 +9,17 @@ from jaxa_stac.conformance.rules import ERROR, WARNING, CannotCheck, Excused, Mi
 from jaxa_stac.delivery.file import File
 from jaxa_stac.products.morittai.facts import Reading
 from jaxa_stac.products.morittai.members import NAMED
-from jaxa_stac.products.morittai.project import targets
+from jaxa_stac.products.morittai.project import parse_tuple, targets, text_of
 from jaxa_stac.products.morittai.rules.project import PROJECT, at, values
 from jaxa_stac.products.morittai.spec import document as doc
 from jaxa_stac.products.morittai.spec import project as spec
 from jaxa_stac.products.morittai.spec.mesh import Mesh
+from jaxa_stac.products.morittai.spec.zones import is_in_degrees
+from jaxa_stac.products.morittai.survey import Position
 
 rules: RuleSet[Reading] = RuleSet()
 _SIDES = ("LeftImage", "RightImage")
+_DISTINCT_FILES, _TERRAIN = "morittai.project.distinct-files", "morittai.project.terrain"
 
 
 @rules.rule("morittai.project.ids", ERROR, doc.CAMERAS, doc.IMAGES, needs=PROJECT)
@@ -73,7 +76,7 @@ def named_files_exist(reading: Reading) -> Iterator[Mismatch]:
             if not written:
                 missing.append(at(reading, element, "a path", message="FileName is empty.", clause=clause))
             elif NAMED + written not in reading.files:
-                message = f"Missing: {written}. Use --partial to accept a delivery with files missing."
+                message = f"Missing: {written}. To accept this, use --partial or [required] in the config."
                 missing.append(at(reading, element, "a file of the delivery", message=message, clause=clause))
     if not reading.requires("photos") and missing:
         absent = len(missing)
@@ -82,33 +85,90 @@ def named_files_exist(reading: Reading) -> Iterator[Mismatch]:
     yield from missing
 
 
-@rules.rule("morittai.project.distinct-files", WARNING, doc.IMAGES, needs=PROJECT)
+@rules.rule("morittai.project.same-file", ERROR, doc.IMAGES, needs=PROJECT, split_from=_DISTINCT_FILES)
+def one_file_is_one_photo(reading: Reading) -> Iterator[Mismatch]:
+    """No file is named as two photos that were taken at different places, or as a photo and an index map."""
+    yield from (mismatch for mismatch, is_same_place in _repeated_files(reading) if not is_same_place)
+
+
+@rules.rule(_DISTINCT_FILES, WARNING, doc.IMAGES, needs=PROJECT)
 def images_are_different_files(reading: Reading) -> Iterator[Mismatch]:
-    """No two of a project's file names lead to one file."""
+    """No photo or index map is listed twice."""
+    yield from (mismatch for mismatch, is_same_place in _repeated_files(reading) if is_same_place)
+
+
+def _repeated_files(reading: Reading) -> Iterator[tuple[Mismatch, bool]]:
+    """With whether both entries give the same position."""
+    places = {
+        name: parse_tuple(text_of(image.find("ExteriorProjection")), 3)
+        for image in reading.project.all(spec.IMAGE)
+        for name in image.iterfind("FileName")
+    }
     owners: dict[File, Element] = {}
     for element, written in values(reading, spec.INDEX_FILE, spec.IMAGE_FILE):
         if (file := reading.files.get(NAMED + written)) and (first := owners.setdefault(file, element)) is not element:
             message = f"The FileName on line {reading.project.tree.lines[first]} leads to {file.name} too."
-            yield at(reading, element, "a file of its own", message=message)
+            yield at(reading, element, "a file of its own", message=message), places.get(first) == places.get(element)
 
 
-@rules.rule("morittai.project.terrain", WARNING, doc.STEREO_TERRAIN, doc.IMAGES, needs=PROJECT)
+@rules.rule("morittai.project.positions", ERROR, doc.IMAGES, doc.SYSTEMS, needs=PROJECT, split_from=_TERRAIN)
+def positions_are_in_the_zone(reading: Reading) -> Iterator[Mismatch]:
+    """Each photo's position is in metres from the origin of the project's zone, and within Japan."""
+    if outside := [each for each in _positions(reading) if each.mesh is None]:
+        if is_in_degrees(*outside[0].metres) or is_in_degrees(*outside[0].metres[::-1]):
+            message = "The photos' positions are in degrees, where they should be in metres of the project's zone."
+        else:
+            message = "The photo's position is outside the project's zone."
+        mismatch = at(reading, outside[0].element, "metres from the zone's origin", message=message)
+        yield replace(mismatch, count=len(outside))
+
+
+@rules.rule("morittai.project.zone", ERROR, doc.SYSTEMS, doc.STEREO_TERRAIN, needs=PROJECT, split_from=_TERRAIN)
+def zone_is_that_of_the_terrain(reading: Reading) -> Iterator[Mismatch]:
+    """The photos do not miss the terrain files in the project's zone and lie over them in another."""
+    _positions(reading)
+    if (zone := reading.member.surveys[0].zone) != reading.project.zone:
+        message = "The project states the wrong zone: its photos lie over the terrain files only in another zone."
+        yield at(reading, reading.project.all(spec.SYSTEM)[0], zone, message=message)
+
+
+@rules.rule("morittai.project.no-terrain", ERROR, doc.STEREO_TERRAIN, needs=PROJECT, split_from=_TERRAIN)
+def project_has_terrain(reading: Reading) -> Iterator[Mismatch]:
+    """The delivery has terrain for stereo viewing under at least one of the project's photos."""
+    uncovered = _uncovered(reading)
+    if uncovered and not _has_terrain(reading):
+        names = ", ".join(f"{mesh}.dat" for mesh in sorted(uncovered))
+        message = (
+            f"No terrain file covers any of the photos. Missing: {names}."
+            " To accept this, use --partial or [required] in the config."
+        )
+        yield Mismatch(reading.name, expected=names, message=message, count=len(uncovered))
+
+
+@rules.rule(_TERRAIN, WARNING, doc.STEREO_TERRAIN, doc.IMAGES, needs=PROJECT)
 def photos_have_terrain(reading: Reading) -> Iterator[Mismatch]:
     """A terrain file of the delivery covers each photo's position."""
+    uncovered = _uncovered(reading)
+    for mesh, elements in uncovered.items() if _has_terrain(reading) else ():
+        message = f"No terrain file covers the photo's position: {mesh}.dat is missing."
+        yield replace(at(reading, elements[0], f"{mesh}.dat", message=message), count=len(elements))
+
+
+def _positions(reading: Reading) -> list[Position]:
     if reading.project.zone is None:
         raise CannotCheck("the coordinate system is not known")
-    uncovered: dict[Mesh | None, list[Element]] = defaultdict(list)
-    for position in reading.positions:
-        if position.mesh is None or position.mesh not in reading.meshes:
+    return reading.positions
+
+
+def _has_terrain(reading: Reading) -> bool:
+    return any(each.mesh and each.mesh in reading.meshes for each in reading.positions)
+
+
+def _uncovered(reading: Reading) -> dict[Mesh, list[Element]]:
+    uncovered: dict[Mesh, list[Element]] = defaultdict(list)
+    for position in _positions(reading):
+        if position.mesh and position.mesh not in reading.meshes:
             uncovered[position.mesh].append(position.element)
-    if not reading.requires("terrain") and uncovered and None not in uncovered:
+    if uncovered and not reading.requires("terrain"):
         raise CannotCheck(Excused(f"terrain files are missing: {', '.join(sorted(map(str, uncovered)))}"))
-    for mesh, elements in uncovered.items():
-        if mesh is None:
-            message = "The photo's position is outside the zone, so no terrain file can cover it."
-            mismatch = at(reading, elements[0], "metres from the zone's origin", message=message)
-        else:
-            message = f"No terrain file covers the photo's position: {mesh}.dat is missing."
-            mismatch = at(reading, elements[0], f"{mesh}.dat", message=message)
-        if mesh is None or reading.requires("terrain"):
-            yield replace(mismatch, count=len(elements))
+    return uncovered

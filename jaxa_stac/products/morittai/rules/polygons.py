@@ -9,7 +9,7 @@ from jaxa_stac.products.morittai.facts import Reading
 from jaxa_stac.products.morittai.polygons import Records, species_encoding
 from jaxa_stac.products.morittai.spec.document import FOREST_TYPES
 from jaxa_stac.products.morittai.spec.sheets import HEIGHT, SPECIES, SPECIES_FIELD, WIDTH
-from jaxa_stac.products.morittai.spec.zones import is_on_plane
+from jaxa_stac.products.morittai.spec.zones import Box, is_in_degrees, is_on_plane
 
 rules: RuleSet[Reading] = RuleSet()
 _OVERHANG = 2
@@ -21,7 +21,8 @@ _CODE_PAGES = {"utf-8": re.compile(r"utf-?8|65001", re.I), "cp932": re.compile(r
 def shapes_are_polygons(reading: Reading) -> Iterator[Mismatch]:
     """The shapefile is one of polygons."""
     if not reading.shp.is_polygon:
-        yield Mismatch(reading.name, "shape type", "POLYGON", reading.shp.shape_type)
+        message = reading.with_advice("The shapes are not polygons.")
+        yield Mismatch(reading.name, "shape type", "POLYGON", reading.shp.shape_type, message)
 
 
 @rules.rule("morittai.polygons.records", ERROR, FOREST_TYPES, needs=("shx", "dbf"))
@@ -50,7 +51,8 @@ def table_has_the_field(reading: Reading) -> Iterator[Mismatch]:
     """The attribute table has a field 樹種, in CP932 or UTF-8."""
     if species_encoding(reading.dbf) is None:
         found = ", ".join(map(_readable, reading.dbf.fields)) or "no field"
-        yield Mismatch(reading.files["dbf"].name, "field names", SPECIES_FIELD, found)
+        message = reading.with_advice("The attribute table has no field 樹種.")
+        yield Mismatch(reading.files["dbf"].name, "field names", SPECIES_FIELD, found, message)
 
 
 @rules.rule("morittai.polygons.species", ERROR, FOREST_TYPES, needs=("dbf.records",))
@@ -69,20 +71,40 @@ def code_page_is_the_tables(reading: Reading) -> Iterator[Mismatch]:
         yield Mismatch(reading.files["cpg"].name, "line 1", encoding.upper(), stated)
 
 
+@rules.rule("morittai.polygons.misplaced", ERROR, FOREST_TYPES, needs=("shp",), split_from="morittai.polygons.extent")
+def polygons_are_where_they_say(reading: Reading) -> Iterator[Mismatch]:
+    """The polygons are in metres of a plane zone, and reach the sheet in their name."""
+    # A .prj that states another system is the zone's finding.
+    if (message := _misplacement(reading)) and all(system.zone for system in reading.systems):
+        expected = _listed(named.box) if (named := reading.named_sheet) else None
+        yield Mismatch(reading.name, "bounding box", expected, _listed(reading.shp.box), reading.with_advice(message))
+
+
 @rules.rule("morittai.polygons.extent", WARNING, FOREST_TYPES, needs=("shp",))
 def polygons_are_within_a_sheet(reading: Reading) -> Iterator[Mismatch]:
     """The polygons lie within one sheet of the 4 km × 3 km grid: that of their name, if they have one."""
     west, south, east, north = box = reading.shp.box
-    if not any(box):
-        return
-    found = ", ".join(f"{each:.10g}" for each in box)
-    if not is_on_plane(*box) or (122 <= west <= east <= 154 and 20 <= south <= north <= 46):
-        yield Mismatch(reading.name, "bounding box", "metres in a plane rectangular zone", found)
+    if not any(box) or _misplacement(reading):
         return
     left, bottom = math.floor((west + east) / 2 / WIDTH) * WIDTH, math.floor((south + north) / 2 / HEIGHT) * HEIGHT
     sheet = named.box if (named := reading.named_sheet) else (left, bottom, left + WIDTH, bottom + HEIGHT)
     if max(sheet[0] - west, sheet[1] - south, east - sheet[2], north - sheet[3]) > _OVERHANG:
-        yield Mismatch(reading.name, "bounding box", f"within {', '.join(map(str, sheet))}", found)
+        yield Mismatch(reading.name, "bounding box", f"within {_listed(sheet)}", _listed(box))
+
+
+def _misplacement(reading: Reading) -> str | None:
+    west, south, east, north = box = reading.shp.box
+    if not is_on_plane(*box) or (is_in_degrees(west, south) and is_in_degrees(east, north)):
+        return "The polygons are not in metres of a plane rectangular zone."
+    if any(box) and (named := reading.named_sheet):
+        left, bottom, right, top = named.box
+        if west >= right or east <= left or south >= top or north <= bottom:
+            return f"The polygons lie wholly outside the sheet {named.name}."
+    return None
+
+
+def _listed(box: Box) -> str:
+    return ", ".join(f"{each:.10g}" for each in box)
 
 
 def _in_records(name: str, records: Records, expected: str) -> Iterator[Mismatch]:

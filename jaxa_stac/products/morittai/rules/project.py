@@ -37,6 +37,18 @@ def values(reading: Reading, *paths: str) -> Iterator[tuple[Element, str]]:
     return ((element, text_of(element)) for element in reading.project.all(*paths) if element not in refused)
 
 
+@rules.rule("morittai.project.encoding", ERROR, doc.CONTENTS, needs=PROJECT)
+def encoding_is_as_declared(reading: Reading) -> Iterator[Mismatch]:
+    """The project's bytes are in the encoding that it declares, or in UTF-8 or UTF-16 if it declares none."""
+    if conflict := reading.project.tree.encoding_conflict:
+        declared, found = conflict
+        message = (
+            f"The file is saved as {found}, but an XML parser will read it as {declared}, so it is not well-formed."
+            " Save it in the encoding that its first line declares, or correct that line."
+        )
+        yield Mismatch(reading.name, "line 1", declared, found, message)
+
+
 @rules.rule("morittai.project.schema", ERROR, doc.SCHEMA, doc.CONTENTS, needs=PROJECT)
 def project_is_valid(reading: Reading) -> Iterator[Mismatch]:
     """The project has the elements, order and types of schemas/pdsprj.xsd."""
@@ -97,16 +109,21 @@ def tuples_hold_numbers(reading: Reading) -> Iterator[Mismatch]:
                 yield at(reading, element, f"{len(names)} numbers: {','.join(names)}", clause=clause)
 
 
-@rules.rule("morittai.project.ranges", WARNING, doc.CAMERAS, doc.IMAGES, needs=PROJECT)
-def numbers_are_plausible(reading: Reading) -> Iterator[Mismatch]:
-    """A camera's focal length and sensor size are above zero, and an image's rotation is within one turn."""
+@rules.rule("morittai.project.lengths", ERROR, doc.CAMERAS, needs=PROJECT, split_from="morittai.project.ranges")
+def cameras_have_lengths(reading: Reading) -> Iterator[Mismatch]:
+    """A camera's focal length and sensor size are above zero."""
     lengths = (f"{spec.CAMERA}/{name}" for name in ("FocalLength", "SensorWidth", "SensorHeight"))
     for element, text in values(reading, *lengths):
         if (parse_number(text) or 0) <= 0:
             yield at(reading, element, "a length above 0 mm")
+
+
+@rules.rule("morittai.project.ranges", WARNING, doc.IMAGES, needs=PROJECT)
+def rotations_are_plausible(reading: Reading) -> Iterator[Mismatch]:
+    """An image's rotation is within one turn."""
     for element, text in values(reading, f"{spec.IMAGE}/ImageRotation"):
         if (degrees := parse_number(text)) is None or abs(degrees) > 360:
-            yield at(reading, element, "-360 to 360", clause=doc.IMAGES)
+            yield at(reading, element, "-360 to 360")
 
 
 @rules.rule("morittai.project.printed-types", WARNING, doc.SCHEMA, doc.CAMERAS, needs=PROJECT)

@@ -1,6 +1,6 @@
 """The TIFF structure of photos, index maps and sheets."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 
 from jaxa_stac.conformance.rules import ERROR, WARNING, Mismatch, RuleSet
@@ -15,18 +15,18 @@ _EVERY_IMAGE = (doc.PHOTOS, doc.PYRAMID, doc.INDEX, doc.ORTHOPHOTOS, doc.DTM, do
 _SAMPLE_FORMATS = {1: "unsigned", 2: "signed", 3: "floating-point"}
 
 
-def _pages(reading: Reading) -> Sequence[Page]:
-    """Nothing is laid down for the pyramid of an elevation sheet."""
-    return reading.image.tiff.pages[: 1 if reading.member.kind == doc.ELEVATION else None]
+def _pages(reading: Reading) -> dict[int, Page]:
+    """By their numbers from 0, without masks. Nothing is laid down for the pyramid of an elevation sheet."""
+    pages = reading.image.tiff.pages[: 1 if reading.member.kind == doc.ELEVATION else None]
+    return {number: page for number, page in enumerate(pages) if not (number and spec.is_mask(page))}
 
 
-def _on_pages(reading: Reading, expected: str, found: dict[int, str]) -> Iterator[Mismatch]:
-    """One finding for all the pages that differ. The specification numbers them from 0."""
+def _on_pages(reading: Reading, expected: str, found: dict[int, str], message: str) -> Iterator[Mismatch]:
+    """One finding for all the pages that differ."""
     if found:
         location = f"page{'s' * (len(found) > 1)} {', '.join(map(str, found))}"
-        yield Mismatch(
-            reading.name, location, expected, ", ".join(dict.fromkeys(found.values())), clause=reading.clause
-        )
+        values = ", ".join(dict.fromkeys(found.values()))
+        yield Mismatch(reading.name, location, expected, values, reading.with_advice(message), clause=reading.clause)
 
 
 def _size(page: Page) -> str:
@@ -37,8 +37,8 @@ def _size(page: Page) -> str:
 def bands_are_as_stated(reading: Reading) -> Iterator[Mismatch]:
     """A photo, an index map and an orthophoto have three bands, and an elevation sheet has one."""
     bands = form.bands if (form := FORMATS.get(reading.member.kind)) else spec.PHOTO_BANDS
-    found = {number: str(page.bands) for number, page in enumerate(_pages(reading)) if page.bands != bands}
-    yield from _on_pages(reading, str(bands), found)
+    found = {number: str(page.bands) for number, page in _pages(reading).items() if page.bands != bands}
+    yield from _on_pages(reading, str(bands), found, "The image has the wrong number of bands.")
 
 
 @rules.rule("morittai.tiff.depth", ERROR, *_EVERY_IMAGE, needs=("image",))
@@ -47,20 +47,20 @@ def depth_is_as_stated(reading: Reading) -> Iterator[Mismatch]:
     bits = form.bits if (form := FORMATS.get(reading.member.kind)) else spec.PHOTO_BITS
     allowed = [f"{bits}-bit unsigned", *([f"{bits}-bit signed"] if reading.member.kind == doc.ELEVATION else [])]
     found = {}
-    for number, page in enumerate(_pages(reading)):
+    for number, page in _pages(reading).items():
         depths = "/".join(map(str, dict.fromkeys(page.numbers(Tag.BitsPerSample) or (1,))))
         samples = f"{depths}-bit {_SAMPLE_FORMATS.get(page.integer(Tag.SampleFormat, 1), 'other')}"
         if samples not in allowed:
             found[number] = samples
-    yield from _on_pages(reading, " or ".join(allowed), found)
+    yield from _on_pages(reading, " or ".join(allowed), found, "The image has the wrong type of pixel.")
 
 
 @rules.rule("morittai.tiff.compression", ERROR, *_EVERY_IMAGE, needs=("image",))
 def compression_is_allowed(reading: Reading) -> Iterator[Mismatch]:
     """A photo or an index map is uncompressed or JPEG, and a sheet is uncompressed."""
     allowed = ("NONE",) if reading.member.kind in FORMATS else spec.PHOTO_COMPRESSIONS
-    found = {at: page.compression for at, page in enumerate(_pages(reading)) if page.compression not in allowed}
-    yield from _on_pages(reading, " or ".join(allowed), found)
+    found = {at: page.compression for at, page in _pages(reading).items() if page.compression not in allowed}
+    yield from _on_pages(reading, " or ".join(allowed), found, "The image is compressed in a way that is not allowed.")
 
 
 @rules.rule("morittai.tiff.tiles", ERROR, doc.PYRAMID, needs=("image", "tiles"))
@@ -70,22 +70,26 @@ def pages_are_tiled(reading: Reading) -> Iterator[Mismatch]:
     if reading.member.kind == doc.ORTHO and len(pages) == 1:
         return
     found = {}
-    for number, page in enumerate(pages):
+    for number, page in pages.items():
         if not spec.is_tiled_as_stated(page):
             tile = page.integer(Tag.TileWidth), page.integer(Tag.TileLength)
             found[number] = "tiles of {} × {}".format(*tile) if page.is_tiled else "strips"
         elif (orientation := page.integer(Tag.Orientation, 1)) != 1:
             found[number] = f"orientation {orientation}"
-    yield from _on_pages(reading, f"tiles of {spec.TILE} × {spec.TILE}, from the top left", found)
+    expected = f"tiles of {spec.TILE} × {spec.TILE}, from the top left"
+    yield from _on_pages(reading, expected, found, "The image is not stored in the tiles that Morittai reads.")
 
 
 @rules.rule("morittai.tiff.pages", ERROR, doc.PYRAMID, needs=("image", "tiles"))
 def pages_halve(reading: Reading) -> Iterator[Mismatch]:
-    """A pyramid has at most ten pages, each half the one before, rounded either way."""
+    """A pyramid has at most ten pages, each half the one before, rounded either way, and none of them is a mask."""
     pages = _pages(reading)
+    masks = {number: "a mask" for number in range(len(reading.image.tiff.pages)) if number not in pages}
+    message = "The file has mask pages, which are no part of a pyramid. Write it again without an internal mask."
+    yield from _on_pages(reading, "an image", masks, message)
     if len(pages) > spec.MOST_PAGES:
         yield Mismatch(reading.name, "pages", f"at most {spec.MOST_PAGES}", len(pages))
-    for number, (before, page) in enumerate(pairwise(pages), 1):
+    for (_, before), (number, page) in pairwise(pages.items()):
         if abs(2 * page.width - before.width) > 1 or abs(2 * page.height - before.height) > 1:
             yield Mismatch(reading.name, f"page {number}", f"half of {_size(before)}", _size(page))
             return

@@ -34,7 +34,6 @@ SPECIFICATION = Document(
         "section 4.2 1)": "How each page was smoothed: the filter is left open.",
         "section 4.2 3) ④": "Which courses are inverse: the project does not say.",
         "section 4.3 1)": f"{_BANDS}: the file does not say.",
-        "section 4.3 3)": "Whether a sheet is a DTM or a DSM: their formats are the same.",
     },
 )
 _section = SPECIFICATION.section

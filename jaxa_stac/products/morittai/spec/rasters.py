@@ -23,6 +23,11 @@ PLAUSIBLE_METRES = (-200, 4000)
 """From below Japan's deepest quarry to above Mount Fuji."""
 
 
+def is_mask(page: Page) -> bool:
+    """A page of transparency, which GDAL adds for an image with no-data."""
+    return bool(page.integer(Tag.NewSubfileType) & 4)
+
+
 def is_tiled_as_stated(page: Page) -> bool:
     return page.integer(Tag.TileWidth) == page.integer(Tag.TileLength) == TILE
 

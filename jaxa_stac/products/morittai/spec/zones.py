@@ -50,6 +50,11 @@ def is_on_plane(*metres: float) -> bool:
     return all(math.isfinite(each) and abs(each) <= REACH for each in metres)
 
 
+def is_in_degrees(longitude: float, latitude: float) -> bool:
+    """Whether the numbers are a place in Japan. As metres they would be a plot of 32 m × 26 m."""
+    return 122 <= longitude <= 154 and 20 <= latitude <= 46
+
+
 def split_system(system: str) -> tuple[Zone | None, int | None]:
     """The zone that a `System` names, and the EPSG code that follows the name, if one does."""
     match = re.fullmatch(r"(.*?)(?: EPSG:([0-9]{1,9}))?", " ".join(system.split()))

@@ -23,7 +23,7 @@ _INDEX_PIXEL = 10
 
 @dataclass(frozen=True)
 class SyntheticDelivery:
-    """A recipe for a delivery. The same recipe always writes the same bytes, with one build of libjpeg."""
+    """A delivery to write. The same fields always give the same bytes, with one build of libjpeg."""
 
     sheet: str = "09LD16"
     photos: int = 3
@@ -37,7 +37,7 @@ class SyntheticDelivery:
 
     def write(self, parent: Path) -> Path:
         """Write the files into a new folder under `parent`, and return that folder."""
-        project, random = self.project(), Random(self.seed)
+        project, random = self.project(), Random(f"{self.seed} {self.sheet}")
         folder = parent / f"morittai-{self.sheet}"
         self._write_stereo(folder / "立体視", project, random)
         self._write_analysis(folder / "分析", random)
@@ -92,17 +92,18 @@ class SyntheticDelivery:
         (folder / f"{self.sheet}.pdsprj").write_bytes(project_bytes(project, self.encoding))
         (folder / "地形標高").mkdir(exist_ok=True)
         for mesh in self.meshes():
-            terrain = files.enlarged(_ground(random), rasters.TERRAIN_WIDTH, rasters.TERRAIN_HEIGHT)
+            ground = _ground(f"{self.seed} terrain", mesh.column, mesh.row)
+            terrain = files.enlarged(ground, rasters.TERRAIN_WIDTH, rasters.TERRAIN_HEIGHT)
             terrain[terrain < rasters.to_stored(150)] = rasters.NO_DATA
             (folder / "地形標高" / f"{mesh}.dat").write_bytes(terrain.astype(rasters.TERRAIN_TYPE).tobytes())
 
     def _write_analysis(self, folder: Path, random: Random) -> None:
-        form, ground = FORMATS[ELEVATION], _ground(random)
+        form, (west, south, *_) = FORMATS[ELEVATION], self._sheet.box
+        ground = _ground(f"{self.seed} {self._sheet.zone.number}", int(west // WIDTH), int(south // HEIGHT))
         for name, heights in (("DTM", ground), ("DSM", ground + 180)):
             path = folder / name / f"{self.sheet}.tif"
             files.write_elevation(path, files.enlarged(heights, form.width, form.height))
             files.write_world_file(path, self._sheet.transform(form.pixel))
-        west, south = self._sheet.box[:2]
         corners = [(west + 1000 * column, south + 1000 * row) for row in range(3) for column in range(4)]
         rings = [[(x, y), (x, y + 1000), (x + 1000, y + 1000), (x + 1000, y), (x, y)] for x, y in corners]
         stands = list(zip(rings, [*SPECIES, *random.choices(SPECIES, k=2)], strict=True))
@@ -119,13 +120,18 @@ def _greens(random: Random) -> NDArray[np.uint8]:
     return (shades[..., np.newaxis] + (30, 80, 40)).astype(np.uint8)
 
 
-def _ground(random: Random) -> NDArray[np.uint16]:
-    """Stored heights from 0 m to 1,000 m: a coarse lattice, with slopes between in whole numbers."""
-    span = 10
-    heights = np.array([[random.randrange(10_000) for _ in range(5)] for _ in range(4)])
+def _ground(seed: str, column: int, row: int) -> NDArray[np.uint16]:
+    """Stored heights from 0 m to 1,000 m in one cell of a grid, which join those of the cells around it.
+
+    They are a coarse lattice, with slopes between in whole numbers.
+    """
+    span, across, down = 10, 4, 3
+    columns, rows = range(across * column, across * (column + 1) + 1), range(down * (row + 1), down * row - 1, -1)
+    heights = np.array([[Random(f"{seed} {x} {y}").randrange(10_000) for x in columns] for y in rows])
     for _ in range(2):
-        cell, step = np.divmod(np.arange(span * (len(heights) - 1)), span)
-        heights = ((heights[cell].T * (span - step) + heights[cell + 1].T * step) // span).copy()
+        cell, step = np.divmod(np.arange(span * (len(heights) - 1) + 1), span)
+        following = np.minimum(cell + 1, len(heights) - 1)
+        heights = ((heights[cell].T * (span - step) + heights[following].T * step) // span).copy()
     return (heights + rasters.to_stored(0)).astype(np.uint16)
 
 
