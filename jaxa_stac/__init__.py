@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from jaxa_stac.publishing.create import create_collection, create_item
     from jaxa_stac.publishing.relink import relink
     from jaxa_stac.publishing.remove import remove
+    from jaxa_stac.publishing.upload import UploadResult, upload
     from jaxa_stac.validation.validate import validate
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "Severity",
     "Status",
     "Unrecognised",
+    "UploadResult",
     "UsageError",
     "Waiver",
     "build",
@@ -32,6 +34,7 @@ __all__ = [
     "create_item",
     "relink",
     "remove",
+    "upload",
     "validate",
 ]
 
@@ -45,6 +48,7 @@ _MODULES = {
     "publishing.create": ("create_collection", "create_item"),
     "publishing.relink": ("relink",),
     "publishing.remove": ("remove",),
+    "publishing.upload": ("UploadResult", "upload"),
     "validation.validate": ("validate",),
 }
 

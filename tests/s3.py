@@ -45,7 +45,7 @@ class Bucket:
 
 
 @pytest.fixture
-def bucket(s3_server, monkeypatch, tmp_path):
+def bucket(s3_server, monkeypatch):
     """A new, public bucket. The environment leads every S3 client to its server, with dummy credentials."""
     import boto3
 
@@ -58,8 +58,8 @@ def bucket(s3_server, monkeypatch, tmp_path):
         "AWS_SECRET_ACCESS_KEY": "dummy",
         "AWS_DEFAULT_REGION": "us-east-1",
         "AWS_EC2_METADATA_DISABLED": "true",
-        "AWS_CONFIG_FILE": str(tmp_path / "absent"),
-        "AWS_SHARED_CREDENTIALS_FILE": str(tmp_path / "absent"),
+        "AWS_CONFIG_FILE": os.devnull,
+        "AWS_SHARED_CREDENTIALS_FILE": os.devnull,
         # For GDAL.
         "AWS_S3_ENDPOINT": s3_server.removeprefix("http://"),
         "AWS_HTTPS": "NO",

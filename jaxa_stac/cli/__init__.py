@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from jaxa_stac.cli import build, check, export, relink, remove, rules, search, serve, synth, validate
+from jaxa_stac.cli import build, check, export, relink, remove, rules, search, serve, synth, upload, validate
 from jaxa_stac.errors import UsageError
 from jaxa_stac.workers.execution import run_as_command
 
@@ -20,6 +20,7 @@ app.command()(build.build)
 app.command()(check.check)
 app.command()(remove.remove)
 app.command()(relink.relink)
+app.command()(upload.upload)
 app.command()(search.search)
 app.command()(serve.serve)
 app.command()(export.export)

@@ -11,7 +11,7 @@ _FRAME_SECONDS = 0.1
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+def progress_bar(label: str, at_first: str = "finding products") -> Iterator[Callable[[int, int], None]]:
     """Gives the `progress` argument of `validate` and `build`. Print results after the block."""
     if not sys.stderr.isatty():
         yield _Log(label)
@@ -22,7 +22,7 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     columns = TextColumn(label), BarColumn(), TextColumn("{task.description}")
     # Without rich's refreshing thread, which would keep workers from being forked.
     bar = Progress(*columns, console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False)
-    task, pace = bar.add_task("finding products", total=None), _Pace()
+    task, pace = bar.add_task(at_first, total=None), _Pace()
     drawn = 0.0
 
     def draw(done: int, total: int) -> None:
