@@ -20,8 +20,8 @@ class Layer:
 
     key: str
     """An asset of the Item, which the COG then replaces, or the key of a new asset."""
-    crs: str
-    """An EPSG code such as `EPSG:4326`, or WKT."""
+    crs: str | None
+    """An EPSG code such as `EPSG:4326`, or WKT. None if the raster's place is unknown."""
     transform: Transform
     width: int
     height: int

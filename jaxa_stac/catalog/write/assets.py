@@ -102,6 +102,8 @@ class StagedAssets:
 
 def _projection(layer: Layer, stated: Mapping[str, Any]) -> dict[str, Any]:
     """The family's own words for the CRS stand, if it has any."""
+    if layer.crs is None:
+        return {"proj:code": None, "proj:shape": [layer.height, layer.width]}
     fields: dict[str, Any] = {"proj:shape": [layer.height, layer.width], "proj:transform": list(layer.transform)}
     if re.fullmatch(r"EPSG:[0-9]+", layer.crs):
         return {"proj:code": layer.crs, **fields}

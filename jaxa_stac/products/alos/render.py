@@ -19,12 +19,13 @@ Channel = NDArray[np.float64]
 
 
 def layers(scene: Scene) -> list[Layer]:
+    """A raster that cannot be placed is converted too, so that GDAL no longer guesses at its place."""
     grids = {band: scene.georeferences[band].grid for band in scene.pixels if scene.rasters[band].page.bands == 1}
     return [
         Layer(
             key=band,
-            crs=grid.crs.code or grid.crs.wkt,
-            transform=grid.transform,
+            crs=(grid.crs.code or grid.crs.wkt) if grid.is_placed and grid.crs else None,
+            transform=grid.transform or (1, 0, 0, 0, -1, grid.height),
             width=grid.width,
             height=grid.height,
             data_type=scene.rasters[band].data_type,
@@ -33,7 +34,6 @@ def layers(scene: Scene) -> list[Layer]:
             blocks=scene.rasters[band].blocks,
         )
         for band, grid in grids.items()
-        if grid.is_placed and grid.crs and grid.transform
     ]
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import odc.stac
 import pytest
+import rasterio
 import tifffile
 
 import jaxa_stac
@@ -64,6 +65,17 @@ def test_build_names_exactly_the_scenes_that_load_wrongly_and_their_cogs_load_ri
         item, reasons = publish(folder, "cog")
         assert np.array_equal(load(item), truth)
         assert (reasons, "GDAL" in item.assets["hh"].description) == ([], False)
+
+
+@pytest.mark.parametrize("place", [{"projection": "MER"}, {"projection": "PS", "latitude": 76}])
+def test_the_cog_of_a_scene_without_an_origin_has_its_no_data_and_no_crs(place, tmp_path):
+    folder = write(tmp_path, *OF_2014_WITHOUT_AN_ORIGIN, **place)
+    assert publish(folder, "link")[1][0].startswith("GDAL guesses")
+    item, _ = publish(folder, "cog")
+    with rasterio.open(item.assets["hh"].href) as cog:
+        assert (cog.crs, cog.nodata) == (None, 0)
+        assert np.array_equal(cog.read(1), tifffile.imread(raster(folder)))
+    assert not {"proj:wkt2", "proj:transform"} & {*item.properties, *item.assets["hh"].extra_fields}
 
 
 def test_the_command_says_so_of_a_copied_scene_even_when_it_is_unchanged(tmp_path):
