@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 _TIMESTAMP = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:)(\d\d(?:\.\d+)?)(Z|[+-]\d\d:[0-5]\d)", re.ASCII)
@@ -21,6 +22,11 @@ class ItemTimes(NamedTuple):
 
 def instant(text: object) -> int | None:
     """Microseconds since 1970, the form in which times are compared."""
+    return _instant(text) if isinstance(text, str) else None
+
+
+@lru_cache(maxsize=16)  # an Item's times are asked for several times in a row
+def _instant(text: str) -> int | None:
     return None if (time := parse_time(text)) is None else (time - _EPOCH) // _MICROSECOND
 
 

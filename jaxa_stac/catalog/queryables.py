@@ -1,7 +1,7 @@
 """What a filter can name: the fields of our extension schemas, and whatever else the Items hold."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -21,16 +21,26 @@ CORE: dict[str, dict[str, Any]] = {
 }
 
 _KINDS = {str: "string", int: "number", float: "number", bool: "boolean", list: "array", dict: "object"}
-_own_schema = lru_cache(maxsize=256)(schemas.own_schema)
 
 
-def traits(item: Mapping[str, Any]) -> Iterator[Trait]:
-    for name, value in item["properties"].items():
-        if kind := _KINDS.get(type(value)):
-            yield name, "timestamp" if kind == "string" and value[4:5] == "-" and instant(value) is not None else kind
-    for url in item.get("stac_extensions") or ():
-        if isinstance(url, str) and (schema := _own_schema(url)):
-            yield schema, SCHEMA
+def traits(item: Mapping[str, Any]) -> frozenset[Trait]:
+    properties = item["properties"]
+    timestamps = [
+        name
+        for name, value in properties.items()
+        if type(value) is str and value[4:5] == "-" and instant(value) is not None
+    ]
+    extensions = [url for url in item.get("stac_extensions") or () if type(url) is str]
+    return _traits(tuple(properties), tuple(map(type, properties.values())), tuple(timestamps), tuple(extensions))
+
+
+@lru_cache(maxsize=256)  # most Items are like the one before
+def _traits(
+    names: tuple[str, ...], types: tuple[type, ...], timestamps: tuple[str, ...], extensions: tuple[str, ...]
+) -> frozenset[Trait]:
+    kinds = {name: _KINDS[kind] for name, kind in zip(names, types, strict=True) if kind in _KINDS}
+    own = [(schema, SCHEMA) for url in extensions if (schema := schemas.own_schema(url))]
+    return frozenset([*(kinds | dict.fromkeys(timestamps, "timestamp")).items(), *own])
 
 
 def kinds_by_name(found: Iterable[Trait]) -> dict[str, set[str]]:

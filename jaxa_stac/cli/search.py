@@ -71,13 +71,13 @@ def search(
 
 
 @contextmanager
-def indexed(catalog: str) -> Iterator["Index"]:
+def indexed(catalog: str, *, trusting: bool = False) -> Iterator["Index"]:
     from jaxa_stac.cli.progress import progress_bar
     from jaxa_stac.search.index import open_index
 
     with ExitStack() as cleanup:
         with progress_bar("Indexing") as progress:
-            index = cleanup.enter_context(open_index(catalog, progress))
+            index = cleanup.enter_context(open_index(catalog, progress, trusting=trusting))
         yield index
 
 

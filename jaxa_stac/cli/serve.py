@@ -15,6 +15,9 @@ def serve(
         list[str] | None,
         typer.Option(metavar="ORIGIN", help="Let web pages from ORIGIN use the API. Repeatable."),
     ] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Processes that answer. By default one a core, up to 4.")
+    ] = None,
 ) -> None:
     """Serve a catalog as a read-only STAC API."""
     import logging
@@ -25,7 +28,7 @@ def serve(
     logging.basicConfig(format="%(message)s")
     logging.getLogger("uvicorn.access").setLevel(logging.INFO)
     audience = server.Audience.checked(base_url, cors_origin or ())
-    with server.listen(host, port) as listener, indexed(catalog) as index:
+    with server.listen(host, port) as listener, indexed(catalog, trusting=True) as index:
         count = index.read(lambda snapshot: snapshot.item_count())
         typer.echo(f"Serving {count:,} Item{'s' * (count != 1)} at {server.url_of(listener)}")
-        server.serve(index, listener, audience)
+        server.serve(index, listener, audience, workers)

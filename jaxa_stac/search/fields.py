@@ -22,6 +22,11 @@ class Selection:
             self._keep = {each: keep for each, keep in self._keep.items() if not each.startswith(f"{name}.")}
             self._keep[name] = False
         self._keep.update(dict.fromkeys(fields.include or (), True))
+        self._entered = {name[: dot + 1] for name in self._keep for dot, sign in enumerate(name) if sign == "."}
+
+    def may_keep(self, *keys: str) -> bool:
+        """Whether anything under one of these keys of an Item may be left."""
+        return any(self._keep.get(key, self._keep_by_default) or f"{key}." in self._entered for key in keys)
 
     def apply(self, item: dict[str, Any]) -> dict[str, Any]:
         return self._part(item, "", self._keep_by_default)
@@ -30,8 +35,7 @@ class Selection:
         kept = {}
         for key, value in node.items():
             keep = self._keep.get(prefix + key, inherited)
-            inside = f"{prefix}{key}."
-            if isinstance(value, dict) and any(name.startswith(inside) for name in self._keep):
+            if isinstance(value, dict) and (inside := f"{prefix}{key}.") in self._entered:
                 value = self._part(value, inside, keep)
                 keep = keep or bool(value)
             if keep:

@@ -20,14 +20,17 @@ from jaxa_stac.catalog.read import root_file
 from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.errors import UsageError
 from jaxa_stac.search import tables, times
-from jaxa_stac.search.refresh import Progress, refresh, stamp
+from jaxa_stac.search.refresh import refresh, stamp
 from jaxa_stac.search.snapshot import Snapshot, Summary
+from jaxa_stac.workers.execution import Progress
 
 T = TypeVar("T")
 _LOG = logging.getLogger(__name__)
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
-_WRITING = "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL; PRAGMA synchronous = 1; PRAGMA cache_size = -65536;"
+_WRITING = "PRAGMA page_size = 16384; PRAGMA synchronous = 1; PRAGMA cache_size = -65536;"
 _LEAST_PAUSE_SECONDS = 2.0
+_TRUSTED_ITEMS = 1000
+"""In a smaller catalog, looking at every file takes no time worth saving."""
 _PAUSE_PER_SWEEP_SECOND = 50
 
 
@@ -39,7 +42,7 @@ class Index:
         self._path = path
         self._lock = threading.RLock()
         self._idle: list[sqlite3.Connection] = []
-        self._seen: tuple[str, int] | None = None
+        self._seen: tuple[int, int] | None = None
         self._summary: Summary | None = None
         self._last_fault = ""
 
@@ -48,7 +51,7 @@ class Index:
         if self._seen != self._state():
             with self._lock:
                 if self._seen != self._state():
-                    self._refresh_or_keep()
+                    self._refresh_or_keep(trusting=True)
         inode = self._inode()
         try:
             return self._read(use)
@@ -59,13 +62,14 @@ class Index:
             self.refresh(discard=inode == self._inode())
         return self._read(use)
 
-    def refresh(self, progress: Progress | None = None, *, discard: bool = False) -> None:
+    def refresh(self, progress: Progress | None = None, *, discard: bool = False, trusting: bool = False) -> None:
+        """If `trusting`, a large catalog whose root file is as the index last saw it is not looked at."""
         with self._lock:
             self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             root_stamp, inode = stamp(self._root), self._seen and self._seen[1]
             with FileLock(f"{self._path}.lock"):
                 try:
-                    self._write(progress, discard=discard or not self._inode())
+                    self._write(progress, discard=discard or not self._inode(), trusting=trusting)
                 except sqlite3.DatabaseError as error:
                     raise OSError(f"The index {self._path} cannot be written: {error}") from error
                 finally:
@@ -97,11 +101,11 @@ class Index:
             while True:
                 idle.pop().close()
 
-    def _refresh_or_keep(self) -> None:
+    def _refresh_or_keep(self, *, trusting: bool = False) -> None:
         with self._lock:
             root_stamp = stamp(self._root)
             try:
-                self.refresh()
+                self.refresh(trusting=trusting)
                 self._last_fault = ""
             except (UsageError, OSError) as error:
                 self._seen = root_stamp, self._inode()
@@ -109,14 +113,18 @@ class Index:
                     _LOG.warning("Still serving the catalog as it was: %s", error)
                 self._last_fault = str(error)
 
-    def _write(self, progress: Progress | None, *, discard: bool) -> None:
+    def _write(self, progress: Progress | None, *, discard: bool, trusting: bool = False) -> None:
         if discard:
-            for suffix in ("", "-wal", "-shm"):
+            for suffix in ("", "-journal", "-wal", "-shm"):
                 Path(f"{self._path}{suffix}").unlink(missing_ok=True)
         try:
             with closing(sqlite3.connect(self._path, timeout=60, isolation_level=None)) as db:
                 db.executescript(_WRITING + tables.SCHEMA)
-                refresh(db, self._root, progress)
+                known = db.execute("SELECT root_stamp, (SELECT total(items) FROM tallies) FROM state").fetchone()
+                if not (trusting and known and known[0] == stamp(self._root) and known[1] >= _TRUSTED_ITEMS):
+                    refresh(db, self._root, progress)
+                # Only now, since the log would have the whole of a first index written twice.
+                db.execute("PRAGMA journal_mode = WAL")
                 if db.total_changes:
                     db.execute("PRAGMA busy_timeout = 0")
                     db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
@@ -134,7 +142,7 @@ class Index:
             db = sqlite3.connect(self._path, timeout=60, isolation_level=None, check_same_thread=False)
             db.execute("PRAGMA query_only = ON")
             db.create_function("instant", 1, times.instant_or_midnight, deterministic=True)
-            db.create_function("as_text", 1, tables.as_text, deterministic=True)
+            db.create_function("as_text", 2, tables.as_text, deterministic=True)
         try:
             db.execute("BEGIN")
             if not (state := db.execute("SELECT generation FROM state").fetchone()):
@@ -149,7 +157,7 @@ class Index:
             else:
                 db.close()
 
-    def _state(self) -> tuple[str, int]:
+    def _state(self) -> tuple[int, int]:
         return stamp(self._root), self._inode()
 
     def _inode(self) -> int:
@@ -160,14 +168,14 @@ class Index:
 
 
 @contextmanager
-def open_index(catalog: PathLike, progress: Progress | None = None) -> Iterator[Index]:
+def open_index(catalog: PathLike, progress: Progress | None = None, *, trusting: bool = False) -> Iterator[Index]:
     """The catalog's index, built or refreshed as needed. Raises CatalogError if the catalog cannot be read."""
     root = root_file(catalog)
     name = f"search-{hashlib.sha256(os.fsencode(root)).hexdigest()[:24]}.v{tables.FORMAT}.sqlite"
     with ExitStack() as cleanup:
         folder = _writable_cache() or Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="jaxa-stac-")))
         index = cleanup.enter_context(closing(Index(root, folder / name)))
-        index.refresh(progress)
+        index.refresh(progress, trusting=trusting)
         yield index
 
 

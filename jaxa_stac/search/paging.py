@@ -34,6 +34,11 @@ class Order:
     def is_by_time(self) -> bool:
         return self.values[0] == "datetime"
 
+    def bounds(self, earliest: int, latest: int) -> list[str]:
+        """The conditions at which a walk by time starts and ends."""
+        both = [f"datetime >= {self._statement.bind(earliest)}", f"datetime <= {self._statement.bind(latest)}"]
+        return both[::-1] if self._descending["datetime"] else both
+
     def clause(self) -> str:
         return ", ".join(
             f"{value} {'DESC' if descending else 'ASC'}{' NULLS LAST' * (value not in _NEVER_NULL)}"

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import re
 import sqlite3
 import time
 from collections.abc import Iterator
@@ -16,11 +17,13 @@ from jaxa_stac.search.limits import QueryError, QueryTimeoutError, parameter
 from jaxa_stac.search.paging import Order
 from jaxa_stac.search.request import Search
 from jaxa_stac.search.shapes import Area, bbox_area, geojson_area
-from jaxa_stac.search.snapshot import Snapshot
+from jaxa_stac.search.snapshot import Match, Snapshot
 from jaxa_stac.search.sql import Statement
 
 _FEW = 2000
 """Up to this many matches are sorted. Among more, walking the Items in order soon finds a page."""
+_TALLIES_WALKED = 64
+_OTHER_COLUMN = re.compile(r"\b(key|id|begins|ends|(start_|end_)?datetime|shape|properties)\b")
 _REMEMBERED_SEARCHES = 128
 _STEPS_BETWEEN_CLOCK_READINGS = 200_000
 
@@ -36,16 +39,22 @@ class Page:
 
 @dataclass(frozen=True)
 class _Selection:
-    condition: str
-    source: str
+    conditions: list[str]
+    source: str = "items"
     """The Items to test: all, or those that the R*Tree finds."""
+
+    @property
+    def on_tallies(self) -> list[str]:
+        """The conditions that ask only for an Item's Collection and status."""
+        return [each for each in self.conditions if not _OTHER_COLUMN.search(each)]
 
 
 def run(snapshot: Snapshot, search: Search, seconds: float = math.inf) -> Page:
     """Raises QueryError for a bad search, and QueryTimeoutError for one that takes longer than `seconds`."""
     statement = Statement(snapshot.summary.kinds)
     selection = _select(search, statement)
-    identity = hashlib.sha256(repr((selection, statement.parameters, search.filter, search.intersects)).encode())
+    asked = (selection, statement.parameters, search.filter, search.intersects)
+    identity = hashlib.sha256(repr(asked).encode()).digest()
     with parameter("sortby"):
         order = Order(search.sortby, statement)
     with parameter("token"):
@@ -53,25 +62,33 @@ def run(snapshot: Snapshot, search: Search, seconds: float = math.inf) -> Page:
     size = min(search.limit or limits.DEFAULT_PAGE_ITEMS, limits.PAGE_ITEMS)
     db, remembered = snapshot.db, snapshot.summary.matches
 
+    def first_rows(among: _Selection, *more: str) -> list[Any]:
+        select = _statement(", ".join(["key", *order.values]), among, after, *more)
+        return db.execute(f"{select} ORDER BY {order.clause()} LIMIT {size + 1}", statement.parameters).fetchall()
+
     with _watch(db, statement, seconds):
-        if not (search.token and (match := remembered.get(identity.digest()))):
+        if not (search.token and (match := remembered.get(identity))):
             if len(remembered) >= _REMEMBERED_SEARCHES:
                 remembered.clear()
-            match = remembered[identity.digest()] = _match(db, selection, statement)
-        matched, few_keys = match
-        if few_keys:
-            selection = _Selection(
-                "1", _items_with_keys(f"SELECT value AS key FROM json_each({statement.bind(few_keys)})")
-            )
+            match = remembered[identity] = _match(db, selection, statement)
+        if match.keys:
+            selection = _with_keys(match.keys, statement)
         elif order.is_by_time:
-            selection = _Selection(selection.condition, "items")
-        select = _statement(", ".join(["key", *order.values]), selection, f"AND {after} ORDER BY {order.clause()}")
-        rows = db.execute(f"{select} LIMIT {size + 1}", statement.parameters).fetchall()
+            start, end = order.bounds(match.earliest, match.latest)
+            # Of two places to start from, SQLite might take the earlier.
+            selection = _Selection([*selection.conditions, end, *([] if search.token else [start])])
+            if match.tallies:  # each is in order in its index, and the page is among the first Items of each
+                tests = (
+                    f"collection = {statement.bind(c)} AND status IS {statement.bind(s)}" for c, s in match.tallies
+                )
+                selection = _with_keys(
+                    str([row[0] for test in tests for row in first_rows(selection, test)]), statement
+                )
+        rows = first_rows(selection)
 
-    keys = f"[{','.join(str(row[0]) for row in rows[:size])}]"
-    documents = dict(db.execute("SELECT * FROM item_documents WHERE key IN (SELECT value FROM json_each(?))", (keys,)))
-    items = [tables.unpack(documents[row[0]]) for row in rows[:size]]
-    return Page(items, matched, order.token(rows[size - 1][1:]) if len(rows) > size else None, statement.unknown_names)
+    items = snapshot.items([row[0] for row in rows[:size]])
+    token = order.token(rows[size - 1][1:]) if len(rows) > size else None
+    return Page(items, match.total, token, statement.unknown_names)
 
 
 def _select(search: Search, statement: Statement) -> _Selection:
@@ -96,12 +113,11 @@ def _select(search: Search, statement: Statement) -> _Selection:
         if search.query:
             conditions.append(filters.condition(parse_query(search.query, statement.kinds_of), statement))
 
-    source = "items"
-    if (area or search.datetime) and not search.ids:
-        collections = {tables.collection_number(name) for name in search.collections or ()}
-        days = (first / times.DAY, last / times.DAY)
-        source = _items_with_keys(statement.near(area.boxes if area else (), days, collections))
-    return _Selection(" AND ".join(conditions) or "1", source)
+    if search.ids or not (area or search.datetime):
+        return _Selection(conditions)
+    collections = {tables.collection_number(name) for name in search.collections or ()}
+    near = statement.near(area.boxes if area else (), (first / times.DAY, last / times.DAY), collections)
+    return _Selection(conditions, f"({near}) CROSS JOIN items USING (key)")
 
 
 def _area(search: Search) -> Area | None:
@@ -121,20 +137,27 @@ def _filter_json(search: Search) -> Any:
     return parse_text(search.filter) if is_text else search.filter
 
 
-def _match(db: sqlite3.Connection, selection: _Selection, statement: Statement) -> tuple[int, str | None]:
-    """How many Items match, and if they are few their keys, as JSON."""
-    select = _statement("count(*), json_group_array(key)", selection)
-    count, keys = db.execute(select, statement.parameters).fetchone()
-    return count, keys if count <= _FEW else None
+def _match(db: sqlite3.Connection, selection: _Selection, statement: Statement) -> Match:
+    select = f"SELECT collection, status, items FROM tallies WHERE {' AND '.join(selection.on_tallies) or 1}"
+    found = db.execute(select, statement.parameters).fetchall()
+    tallies = [row[:2] for row in found] if len(found) <= _TALLIES_WALKED and selection.on_tallies else []
+    if not found or selection.on_tallies == selection.conditions:
+        return Match(sum(row[2] for row in found), None if found else "[]", tallies, times.EARLIEST, times.LATEST)
+    select = _statement("count(*), json_group_array(key), min(datetime), max(datetime)", selection)
+    total, keys, earliest, latest = db.execute(select, statement.parameters).fetchone()
+    # Of several Collections, one might be walked to its end for want of matches.
+    is_one_collection = len({collection for collection, _ in tallies}) == 1
+    return Match(total, keys if total <= _FEW else None, tallies if is_one_collection else [], earliest, latest)
 
 
-def _items_with_keys(select: str) -> str:
-    return f"({select}) CROSS JOIN items USING (key)"
+def _with_keys(keys: str, statement: Statement) -> _Selection:
+    return _Selection([], f"(SELECT value AS key FROM json_each({statement.bind(keys)})) CROSS JOIN items USING (key)")
 
 
-def _statement(columns: str, selection: _Selection, rest: str = "") -> str:
-    join = "CROSS JOIN item_properties USING (key)" if "properties" in columns + selection.condition else ""
-    return f"SELECT {columns} FROM {selection.source} {join} WHERE {selection.condition} {rest}"
+def _statement(columns: str, selection: _Selection, *more: str) -> str:
+    condition = " AND ".join([*selection.conditions, *more])
+    join = "CROSS JOIN item_properties USING (key)" if "properties" in columns + condition else ""
+    return f"SELECT {columns} FROM {selection.source} {join} WHERE {condition}"
 
 
 @contextmanager

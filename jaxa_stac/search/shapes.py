@@ -68,7 +68,7 @@ def geojson_area(geometry: Any) -> Area:
     if not shape.is_valid:
         shape = shapely.union_all(parts)
     boxes = tuple(part.bounds for part in parts if not part.is_empty) if len(parts) <= 4 else (shape.bounds,)
-    return Area(shape, boxes, is_box(shape))
+    return Area(shape, boxes, bool(is_box(shape)))
 
 
 def geometry_text(geojson: str | bytes) -> str:
@@ -99,9 +99,10 @@ def from_geojson(geometry: Any) -> BaseGeometry:
         raise ValueError(f"the geometry is not valid GeoJSON: {str(error).strip()}") from error
 
 
-def is_box(shape: BaseGeometry) -> bool:
-    """Whether a valid shape is all of its bounding box."""
-    return shape.geom_type == "Point" or (shape.geom_type == "Polygon" and shape.equals(shape.envelope))
+def is_box(shapes: Any) -> Any:
+    """Whether a valid shape is all of its bounding box, for one or an array. It may say no for a box of many points."""
+    is_rectangle = shapely.equals_exact(shapely.normalize(shapes), shapely.normalize(shapely.envelope(shapes)))
+    return is_rectangle | (shapely.get_type_id(shapes) == shapely.GeometryType.POINT)
 
 
 def is_number(value: object) -> bool:

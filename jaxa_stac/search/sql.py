@@ -22,7 +22,10 @@ _COLUMNS = {
     "end_datetime": ("end_datetime", "timestamp"),
 }
 _JSON_TYPES = {"string": "'text'", "number": "'integer', 'real'", "boolean": "'true', 'false'", "array": "'array'"}
-_DOCUMENT = "(SELECT as_text(document) FROM item_documents WHERE item_documents.key = items.key)"
+_DOCUMENT = (
+    "(SELECT as_text(document, sample) FROM item_documents, samples"
+    " WHERE item_documents.key = items.key AND samples.collection = items.collection)"
+)
 _COLLECTIONS_PROBED = 16
 _UNADDRESSABLE = re.compile(r'["\\\x00-\x1f\ud800-\udfff]')
 
@@ -68,6 +71,8 @@ class Statement:
         name = name.removeprefix("properties.")
         if name in _COLUMNS and kind in (None, _COLUMNS[name][1]):
             return _COLUMNS[name][0]
+        if name == tables.STATUS and kind in (None, "string") and self.kinds_of(name) == {"string"}:
+            return "status"
         place = self._place(name)
         extracted = f"json_extract({place})"
         if kind is None:

@@ -16,6 +16,7 @@ INSTANTS = [
 ZONES = (UTC, timezone(timedelta(hours=9)), timezone(timedelta(hours=-3, minutes=-30)))
 NUMBERS = (-1, 0, 0.1388888888888889, 2.5, 30, 72.81944444444444)
 WORDS = ("", "Alos", "alos", "a_b", "a%b", "a*b", "a[b]", "it's", "森林", "x'); DROP TABLE items;--")
+STATUSES = ("passed", "failed", "incomplete")
 TAGS = ("HH", "HV", "VV")
 
 
@@ -73,6 +74,7 @@ def _varied_item(chance, number):
     optional = {
         "x:number": chance.choice(NUMBERS),
         "word": chance.choice(WORDS),
+        "conformance:status": chance.choice(STATUSES),
         "flag": chance.random() < 0.5,
         "created": when(chance.choice(INSTANTS)),
         "tags": chance.sample(TAGS, chance.randrange(4)),

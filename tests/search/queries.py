@@ -8,7 +8,16 @@ from tests.search.catalogs import INSTANTS, LATITUDES, LONGITUDES, NUMBERS, WORD
 SPATIAL = ("intersects", "disjoint", "within", "contains", "equals", "touches", "overlaps", "crosses")
 PATTERNS = ("a%", "A%", "%b", "a_b", r"a\_b", r"a\%b", "a*b", "a[b]", "__", "%", "", "%'%")
 SORTABLE = ("datetime", "properties.datetime", "end_datetime", "created", "id", "collection")
-SORTABLE += ("x:number", "properties.word", "flag", "nested.rms", "nested.deep.er", "mixed", "absent")
+SORTABLE += (
+    "x:number",
+    "properties.word",
+    "flag",
+    "nested.rms",
+    "nested.deep.er",
+    "mixed",
+    "absent",
+    "conformance:status",
+)
 
 
 def query(chance):
@@ -55,6 +64,7 @@ def leaf(chance):
             (pick(["x:number", "nested.rms", "nested.deep.er", "mixed", "absent"]), NUMBERS),
             (pick(["word", "mixed", "properties.word"]), WORDS),
             ("id", ("item-1", "item-10", "item-2")),
+            pick([("conformance:status", catalogs.STATUSES), ("collection", catalogs.COLLECTIONS)]),
             ("flag", (True, False)),
             (pick(brute_force.TIMES), pick([[{"timestamp": first}, {"timestamp": last}], [{"date": d} for d in days]])),
         ]

@@ -137,10 +137,11 @@ def test_a_member_is_unpacked_once_until_its_archive_changes_or_room_runs_out(tm
     members, href = unpacked.UnpackedMembers(tmp_path), f"/vsizip/{tmp_path}/a.zip"
     pack("old")
     first = members.path(f"{href}/one")
-    assert members.path(f"{href}/one") == first
+    inode = first.stat().st_ino
+    assert unpacked.UnpackedMembers(tmp_path).path(f"{href}/one").stat().st_ino == inode  # as another process would
     pack("newer")
     assert members.path(f"{href}/one").read_text() == "newer"
     monkeypatch.setattr(unpacked, "KEPT_BYTES", 10)
     monkeypatch.setattr(unpacked, "GRACE_SECONDS", 0)
     members.path(f"{href}/two")
-    assert [path.read_text() for path in tmp_path.glob("[0-9]")] == ["newer", "newer"]
+    assert [path.read_text() for path in tmp_path.glob("*.member")] == ["newer", "newer"]

@@ -37,7 +37,7 @@ def ids(index, **search):
 def files_read(catalog):
     done = []
     with open_index(catalog, lambda *counts: done.append(counts)):
-        return len(done)
+        return done[-1][0] if done else 0
 
 
 def test_only_changed_items_are_read_again_and_the_catalog_is_never_written(catalog):

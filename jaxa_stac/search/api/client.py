@@ -141,9 +141,11 @@ class Client:
     ) -> Response:
         base = request.state.base
         page = self._index.read(lambda snapshot: query.run(snapshot, search, limits.QUERY_SECONDS))
-        items = [link_item(item, base) for item in page.items]
-        if "fields" in search.model_fields_set:
-            items = list(map(Selection(search.fields).apply, items))
+        items, selection = page.items, Selection(search.fields) if "fields" in search.model_fields_set else None
+        if not selection or selection.may_keep("links", "assets", "stac_extensions"):
+            items = [link_item(item, base) for item in items]
+        if selection:
+            items = list(map(selection.apply, items))
         links = [page_link("self", None), link("root", f"{base}/"), *other_links]
         if page.next_token:
             links.append(page_link("next", page.next_token))

@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import uvicorn
@@ -15,9 +16,12 @@ import uvicorn
 from jaxa_stac.errors import UsageError
 from jaxa_stac.search.api.address import BASE_URL, is_loopback
 from jaxa_stac.search.api.app import create_app
+from jaxa_stac.search.api.processes import copies
 from jaxa_stac.search.api.unpacked import UnpackedMembers
 from jaxa_stac.search.index import Index
+from jaxa_stac.workers.execution import available_cores, can_fork
 
+_DEFAULT_WORKERS = 4
 _ORIGIN = re.compile(r"\*|[a-z][a-z0-9+.-]*://[^/\s*]+")
 
 
@@ -56,15 +60,11 @@ def url_of(listener: socket.socket) -> str:
     return f"http://{f'[{host}]' if ':' in host else host}:{port}/"
 
 
-def serve(index: Index, listener: socket.socket, audience: Audience) -> None:
-    """Until SIGINT or SIGTERM."""
+def serve(index: Index, listener: socket.socket, audience: Audience, workers: int | None) -> None:
+    """Until SIGINT or SIGTERM. Where forking is not safe there is one process."""
     # uvicorn stops, and then raises the signal again. Left to its default, that would skip the clean-up.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with (
-        suppress(KeyboardInterrupt),
-        tempfile.TemporaryDirectory(prefix="jaxa-stac-") as folder,
-        index.watching(),
-    ):
+    with suppress(KeyboardInterrupt), tempfile.TemporaryDirectory(prefix="jaxa-stac-") as folder:
         app = create_app(
             index,
             UnpackedMembers(Path(folder)),
@@ -73,4 +73,8 @@ def serve(index: Index, listener: socket.socket, audience: Audience) -> None:
             loopback=is_loopback(listener.getsockname()[0]),
         )
         config = uvicorn.Config(app, log_config=None, lifespan="off", ws="none", timeout_graceful_shutdown=5)
-        uvicorn.Server(config).run([listener])
+        run = partial(uvicorn.Server(config).run, [listener])
+        count = (workers or min(available_cores(), _DEFAULT_WORKERS)) if can_fork() else 1
+        index.close()  # no connection to SQLite may cross a fork
+        with copies(count - 1, run), index.watching():
+            run()

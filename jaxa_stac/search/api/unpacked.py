@@ -1,12 +1,12 @@
 """Members of archives, unpacked once and kept a while: a client reads one raster in many ranges."""
 
+import hashlib
 import os
 import shutil
-import threading
 import time
-from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
+
+from filelock import FileLock
 
 from jaxa_stac.delivery.hrefs import file_at, split_href
 from jaxa_stac.delivery.scratch import scratch
@@ -17,19 +17,11 @@ GRACE_SECONDS = 30
 """A file that was just asked for stays, since its response may not have opened it yet."""
 
 
-@dataclass
-class _Member:
-    path: Path
-    size: int
-    used: float
-
-
 class UnpackedMembers:
+    """All that it knows is in its folder, so the server's processes share it. A file's last use is its access time."""
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._members: dict[tuple[str, str], _Member] = {}
-        self._numbers = count()
-        self._unpacking = threading.Lock()
 
     def path(self, href: str) -> Path:
         """Where the bytes of a local href are. Raises what `file_at` raises."""
@@ -37,30 +29,33 @@ class UnpackedMembers:
         if not names:
             with scratch():
                 return file_at(href).local_path()
-        key = (href, stamp(outer))
-        if not (member := self._members.get(key)) or not member.path.exists():
-            with self._unpacking:
-                if not (member := self._members.get(key)) or not member.path.exists():
-                    member = self._unpack(href, Path(outer))
-                    self._make_room(member.size)
-                    self._members[key] = member
-        member.used = time.monotonic()
-        return member.path
+        path = self._folder / f"{hashlib.sha256(ascii((href, stamp(outer))).encode()).hexdigest()}.member"
+        try:
+            _touch(path, outer)
+        except FileNotFoundError:
+            with FileLock(self._folder / "lock"):
+                if not path.exists():
+                    self._unpack(href, outer, path)
+        return path
 
-    def _unpack(self, href: str, archive: Path) -> _Member:
-        path = self._folder / str(next(self._numbers))
+    def _unpack(self, href: str, archive: str, path: Path) -> None:
+        draft = self._folder / "draft"
         with scratch():
-            file = file_at(href)
-            shutil.move(file.local_path(), path)
-        # The ETag follows from this time, and must be the same when the member is unpacked again.
-        os.utime(path, ns=(time.time_ns(), archive.stat().st_mtime_ns))
-        return _Member(path, file.size, time.monotonic())
+            shutil.move(file_at(href).local_path(), draft)
+        _touch(draft, archive)
+        self._make_room(draft.stat().st_size)
+        draft.replace(path)
 
     def _make_room(self, size: int) -> None:
-        total = size + sum(member.size for member in self._members.values())
-        for key, member in sorted(self._members.items(), key=lambda pair: pair[1].used):
-            if total <= KEPT_BYTES or time.monotonic() - member.used < GRACE_SECONDS:
+        kept = {path: path.stat() for path in self._folder.glob("*.member")}
+        total = size + sum(status.st_size for status in kept.values())
+        for path, status in sorted(kept.items(), key=lambda pair: pair[1].st_atime_ns):
+            if total <= KEPT_BYTES or time.time() - status.st_atime < GRACE_SECONDS:
                 break
-            del self._members[key]
-            member.path.unlink(missing_ok=True)
-            total -= member.size
+            path.unlink()
+            total -= status.st_size
+
+
+def _touch(path: Path, archive: str) -> None:
+    # The ETag follows from the time of modification, and must be the same when the member is unpacked again.
+    os.utime(path, ns=(time.time_ns(), Path(archive).stat().st_mtime_ns))
