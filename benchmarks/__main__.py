@@ -37,7 +37,7 @@ def main() -> int:
     crashed = False
     rows, took = [], []
     for name, each in known.items():
-        if arguments.names and _names(name).isdisjoint(arguments.names):
+        if (arguments.names or each.only_by_name) and _names(name).isdisjoint(arguments.names):
             continue
         start = time.perf_counter()
         try:

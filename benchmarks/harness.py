@@ -70,11 +70,13 @@ class Row:
 class Benchmark:
     title: str
     rows: Callable[[Path], Iterator[Row]]
+    only_by_name: bool = False
+    """It takes too long to run with the others."""
 
 
-def benchmark(title: str) -> Callable[[Callable[[Path], Iterator[Row]]], Benchmark]:
+def benchmark(title: str, *, only_by_name: bool = False) -> Callable[[Callable[[Path], Iterator[Row]]], Benchmark]:
     """The title stands for the rows when they cannot be measured."""
-    return lambda rows: Benchmark(title, rows)
+    return lambda rows: Benchmark(title, rows, only_by_name)
 
 
 @dataclass(frozen=True)

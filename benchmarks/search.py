@@ -1,121 +1,95 @@
-"""`serve` beside stac-fastapi-pgstac, over HTTP on 127.0.0.1, on the same synthetic Items."""
+"""The index and the API on 100,000 synthetic Items."""
 
-import json
-import random
+import os
+import shutil
+import statistics
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing
-from datetime import timedelta
-from http.client import HTTPConnection
+from itertools import islice
 from pathlib import Path
-from typing import Any
 
-from benchmarks.harness import SHRINK, Case, Row, as_fast, benchmark, compare, duration, medians
+import orjson
+
+from benchmarks.harness import Row, as_fast, at_most, benchmark, duration, medians, ratio_row
+from benchmarks.search_archive import EXAMPLE, HUNDRED_THOUSAND, size, write_archive
+from benchmarks.search_servers import (
+    beside_pgstac,
+    boxes_and_times,
+    case,
+    load_pgstac,
+    post,
+    seconds_to_first_answer,
+    years_of_scenes,
+)
+from jaxa_stac.catalog.cache import cache_folder
 from scripts import servers
 
-ITEMS = 100_000 // SHRINK
 CLIENTS = 16
-ROUNDS = 7
-SEARCHES_PER_ROUND = 20
-Search = dict[str, Any]
+SEARCHES = 800
+ROUNDS = 3
 
 
 @benchmark("Search")
 def search(folder: Path) -> Iterator[Row]:
-    from benchmarks.search_archive import write_archive
+    write_archive(folder, HUNDRED_THOUSAND)
+    yield from _starts(folder)
+    with servers.stac_api(folder) as ours:
+        yield _clients(ours)
+        outlines = boxes_and_times(days=365, degrees=60, limit=1000, fields={"include": ["geometry", "bbox"]})
+        [seconds] = medians(case("", ours, outlines), rounds=1, warm_up=False)
+        yield Row("A page of 1,000 footprints, with `fields`", duration(seconds))
 
-    catalog, size = folder / "catalog", f"{ITEMS:,} synthetic Items"
-    write_archive(catalog, ITEMS)
-    cache = {"XDG_CACHE_HOME": str(folder / "cache")}
-    with ExitStack() as running:
-        for occasion in ("building its index", "with its index built"):
-            running.close()
-            start = time.perf_counter()
-            ours = running.enter_context(servers.stac_api(catalog, environment=cache))
-            _post(ours, [{}])
-            yield Row(f"`serve` starting on {size}, {occasion}", duration(time.perf_counter() - start))
-
-        yield _concurrent(ours)
-        work = f"A bbox and time search of {size}"
+        work = f"A bbox and time search of {size(HUNDRED_THOUSAND)}"
         if not servers.postgres_programs():
-            [seconds] = medians(_case(work, ours), rounds=ROUNDS)
+            [seconds] = medians(case(work, ours, boxes_and_times()))
             yield Row(work, duration(seconds), "not measured: needs PostgreSQL with PostGIS")
             return
-        theirs = running.enter_context(servers.pgstac_api(_loaded(running.enter_context(servers.postgres()), catalog)))
-        _require_same_answers(ours, theirs)
-        yield compare(_case(work, ours), _case("stac-fastapi-pgstac", theirs), as_fast(3), rounds=ROUNDS)
-        scenes = {"collections": ["alos-palsar-l15", "alos-avnir2-l1b2", "alos-prism-l1b2"], "days": 365, "degrees": 20}
-        yield compare(
-            _case("The same for a year of ALOS scenes in 20°", ours, **scenes),
-            _case("stac-fastapi-pgstac", theirs, **scenes),
-            as_fast(3),
-            rounds=ROUNDS,
-        )
+        with servers.postgres() as dsn:
+            load_pgstac(dsn, HUNDRED_THOUSAND)
+            with servers.pgstac_api(dsn) as theirs:
+                yield beside_pgstac(work, ours, theirs, boxes_and_times())
+                yield beside_pgstac("The same for a year of ALOS scenes in 20°", ours, theirs, years_of_scenes())
 
 
-def _searches(days: int = 7, degrees: int = 2, **fixed: Any) -> Iterator[Search]:
-    """No two are alike, since pgstac remembers searches."""
-    from benchmarks.search_archive import MISSION, START
-
-    chance = random.Random(1)
-    while True:
-        west, south = chance.uniform(-180, 180 - degrees), chance.uniform(-60, 70 - degrees)
-        start = START + chance.random() * (MISSION - timedelta(days))
-        period = "/".join(f"{each:%Y-%m-%dT%H:%M:%SZ}" for each in (start, start + timedelta(days)))
-        yield {"bbox": [west, south, west + degrees, south + degrees], "datetime": period, "limit": 10, **fixed}
-
-
-def _case(name: str, url: str, **kind: Any) -> Case:
-    searches = _searches(**kind)
-    return Case(name, lambda: _post(url, [next(searches) for _ in range(SEARCHES_PER_ROUND)]), per=SEARCHES_PER_ROUND)
+def _starts(catalog: Path) -> Iterator[Row]:
+    """From the command's start to its first answer."""
+    paths = list(map(str, catalog.rglob("*.json")))
+    os.sync()  # or the index would wait for the catalog to reach the disk
+    rounds = []
+    for _ in range(ROUNDS):
+        shutil.rmtree(cache_folder())
+        rounds.append([_seconds_to_parse(paths), *map(seconds_to_first_answer, (catalog, catalog, EXAMPLE))])
+    parse, first, again, least = map(statistics.median, zip(*rounds, strict=True))
+    work = f"`serve` starting on {size(HUNDRED_THOUSAND)}, building its index on all cores"
+    yield ratio_row(work, first, "reading and parsing them with orjson, on one", parse, at_most(3))
+    yield ratio_row("`serve` starting again on them", again, "the first start", first, at_most(0.02))
+    yield ratio_row("The same", again, "starting on the example catalog", least)
 
 
-def _post(url: str, searches: list[Search]) -> list[bytes]:
-    """On one connection, uncompressed. Raises for any answer but a 200."""
-    answers = []
-    with closing(HTTPConnection(url.removeprefix("http://"), timeout=120)) as connection:
-        for body in searches:
-            connection.request("POST", "/search", json.dumps(body).encode(), {"Content-Type": "application/json"})
-            response = connection.getresponse()
-            answers.append(response.read())
-            if response.status != 200:
-                raise OSError(f"{response.status} from {url}: {answers[-1]!r}")
-    return answers
-
-
-def _concurrent(url: str) -> Row:
-    source = _searches()
-    searches = [next(source) for _ in range(50)]
-    expected = _post(url, searches)
+def _seconds_to_parse(paths: list[str]) -> float:
     start = time.perf_counter()
-    with ThreadPoolExecutor(CLIENTS) as pool:
-        clients = [pool.submit(_post, url, searches) for _ in range(CLIENTS)]
-    rate = CLIENTS * len(searches) / (time.perf_counter() - start)
-    failed = sum(bool(client.exception()) or client.result() != expected for client in clients)
-    measured = f"{rate:,.0f} searches a second; {failed} clients got an error or another answer"
-    return Row(f"{CLIENTS} clients at once, {len(searches)} searches each", measured, target="0", met=not failed)
+    for path in paths:
+        with open(path, "rb") as stream:  # noqa: PTH123
+            orjson.loads(stream.read())
+    return time.perf_counter() - start
 
 
-def _loaded(dsn: str, catalog: Path) -> str:
-    import psycopg
+def _clients(url: str) -> Row:
+    """The clients take their searches from one list. Raises unless they get the answers that one client gets."""
+    searches = list(islice(boxes_and_times(), SEARCHES))
+    expected = sorted(post(url, searches))
 
-    from jaxa_stac.catalog.export import pgstac
-    from jaxa_stac.catalog.export.source import Source
+    def run(clients: int) -> tuple[float, float]:
+        remaining, start, own_start = iter(searches), time.perf_counter(), time.process_time()
+        with ThreadPoolExecutor(clients) as pool:
+            answers = list(pool.map(post, [url] * clients, [remaining] * clients))
+        seconds, own_seconds = time.perf_counter() - start, time.process_time() - own_start
+        if sorted(answer for own in answers for answer in own) != expected:
+            raise AssertionError(f"{clients} clients got other answers")
+        return seconds / SEARCHES, own_seconds / seconds
 
-    servers.install_pgstac(dsn)
-    pgstac.export(Source(catalog), dsn)
-    with psycopg.connect(dsn, autocommit=True) as connection:
-        connection.execute("VACUUM ANALYZE")
-    return dsn
-
-
-def _require_same_answers(ours: str, theirs: str) -> None:
-    source = _searches(days=6, limit=1000, fields={"include": ["id"]})
-    searches = [next(source) for _ in range(5)]
-    ids = [
-        [{item["id"] for item in json.loads(page)["features"]} for page in _post(url, searches)]
-        for url in (ours, theirs)
-    ]
-    if ids[0] != ids[1] or not any(ids[0]):
-        raise AssertionError("the two servers do not find the same Items")
+    rounds = [(run(1)[0], *run(CLIENTS)) for _ in range(ROUNDS)]
+    one, many, busy = map(statistics.median, zip(*rounds, strict=True))
+    work = f"A search among {CLIENTS} clients' ({1 / many:,.0f} a second; the clients take {busy:.0%} of a core)"
+    return ratio_row(work, many, "one client", one, as_fast(1.6))

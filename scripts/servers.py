@@ -17,6 +17,10 @@ from urllib.request import ProxyHandler, build_opener
 
 LOOPBACK = "127.0.0.1"
 _START_SECONDS = 120
+_POSTGRES_SETTINGS = (
+    *("shared_buffers=1GB", "random_page_cost=1.1", "jit=off", "default_toast_compression=lz4"),
+    *("fsync=off", "full_page_writes=off", "maintenance_work_mem=256MB"),  # to load quickly
+)
 
 
 @contextmanager
@@ -57,9 +61,7 @@ def postgres() -> Iterator[str]:
         subprocess.run(
             [programs / "initdb", *initdb, "--no-sync", "data"], check=True, stdout=subprocess.DEVNULL, **options
         )
-        settings = (
-            f"-h {LOOPBACK} -p {port} -k '' -c fsync=off -c shared_buffers=1GB -c random_page_cost=1.1 -c jit=off"
-        )
+        settings = " -c ".join([f"-h {LOOPBACK} -p {port} -k ''", *_POSTGRES_SETTINGS])
         control = [str(programs / "pg_ctl"), "--pgdata=data", "--silent", "--wait"]
         try:
             subprocess.run([*control, "--log=log", f"--options={settings}", "start"], check=True, **options)
