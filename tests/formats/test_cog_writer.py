@@ -62,7 +62,7 @@ def test_a_mode_is_the_commonest_valid_code(rows):
     ("data_type", "shape", "is_big"),
     [
         ("int16", (1031, 515), False),
-        ("float32", (513, 1), False),
+        ("float32", (1025, 2), False),
         ("uint8", (3, 2), False),
         ("uint16", (9, 1100), True),
     ],
