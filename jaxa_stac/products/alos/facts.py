@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, time, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from jaxa_stac.conformance.rules import Facts
+from jaxa_stac.conformance.rules import Facts, Mismatch
 from jaxa_stac.delivery.file import File
 from jaxa_stac.products.alos.grid import Georeference, Grid
 from jaxa_stac.products.alos.names import Naming
@@ -58,6 +58,8 @@ class Scene(Facts):
     any_summary: Summary | None
     """Even if it is another scene's."""
     calibration: Calibration
+    pixel_faults: dict[object, list[Mismatch]] = field(default_factory=dict)
+    """What each check of the pixels has found, since every later one asks again."""
 
     def has(self, part: str) -> bool:
         return part not in self.unavailable and part not in self.inapplicable

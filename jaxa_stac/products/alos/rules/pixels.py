@@ -33,18 +33,20 @@ def _in_turn(check: Check) -> Callable[[Scene], Iterator[Mismatch]]:
 
     A fault that several bands have alike is one finding with a count.
     """
-    earlier = list(_checks)
     _checks.append(check)
+    so_far = list(_checks)
 
     @functools.wraps(check)
     def rule(scene: Scene) -> Iterator[Mismatch]:
         shape = scene.rasters[scene.leading_band].shape
         bands = {band: pixels for band, pixels in scene.pixels.items() if scene.rasters[band].shape == shape}
-        for each in earlier:
-            faulty = {mismatch.file for mismatch in each(scene, bands)}
+        for each in so_far:
+            if each not in scene.pixel_faults:
+                scene.pixel_faults[each] = list(each(scene, bands))
+            faulty = {mismatch.file for mismatch in scene.pixel_faults[each]}
             bands = {band: pixels for band, pixels in bands.items() if scene.rasters[band].name not in faulty}
         alike: dict[Mismatch, list[str]] = defaultdict(list)
-        for mismatch in check(scene, bands):
+        for mismatch in scene.pixel_faults[check]:
             alike[replace(mismatch, file="")].append(mismatch.file)
         return (replace(each, file=files[0], count=each.count * len(files)) for each, files in alike.items())
 
