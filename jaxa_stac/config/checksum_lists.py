@@ -1,11 +1,13 @@
 """Checksums as sha256sum, PowerShell's Get-FileHash and certutil print them."""
 
+import csv
 import os
 import posixpath
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
+from jaxa_stac.config.files import naming
 from jaxa_stac.conformance.expected import ListedFile, comparable
 from jaxa_stac.errors import UsageError
 
@@ -13,27 +15,26 @@ _SUM = r"(?P<sum>[0-9a-f]{32,}(?:\.\.\.|…)?)"
 _ALGORITHM = r"(?:SHA[0-9-]+|MD[0-9]|RIPEMD160)"
 _SPACED_SUM = r":[ \t]*\n(?P<sum>[0-9a-f ]{32,})"
 _WRAPPED_NAME = r"(?P<name>.+(?:\n {7,}\S.*)*)"
-_HEADING = r'"?(?:Algorithm|Hash|Path)"?'
-_CSV_NAME = r'"?(?P<name>[^"\n]+?)"?'
+_HEADING = "(?:Algorithm|Hash|Path)"
+_CSV_HEADING = re.compile(r'^(?=.*\bHash\b)(?=.*\bPath\b)[\w "]*([,;\t])[\w ",;\t]*$', re.I | re.M)
 _FORMS = [
     re.compile(rf"^[ \t]*(?!#)(?:{form})[ \t]*$", re.I | re.M)
     for form in (
-        # Get-FileHash as a list, as a table and as CSV
+        # Get-FileHash as a list and as a table
         rf"(?:Algorithm +: .*\n)?Hash +: {_SUM} *\nPath +: {_WRAPPED_NAME}",
         rf"{_ALGORITHM} +{_SUM} +{_WRAPPED_NAME}",
-        rf'(?:"?{_ALGORITHM}"?[,;\t])?(?:"|(?=\w+[,;])|(?<=\t)){_SUM}"?[,;\t]{_CSV_NAME}',
         # certutil, in English and in Japanese
         rf"{_ALGORITHM} hash of (?:file )?(?P<name>.+){_SPACED_SUM}",
         rf"{_ALGORITHM} ハッシュ \((?:対象|ファイル) (?P<name>.+)\){_SPACED_SUM}",
         # sha256sum, without and with --tag
         rf"(?P<escaped>\\)?{_SUM}[ \t]+\*?(?P<name>\S.*)",
         rf"(?P<escaped>\\)?{_ALGORITHM} ?\((?P<name>.+)\) ?= {_SUM}",
-        # Get-FileHash with its columns in the other order
-        rf'(?=[^\n]*[\\/]){_CSV_NAME}(?:[,;\t]| +)"?{_SUM}"?',
+        # Get-FileHash's table with its columns in the other order
+        rf"(?=.*[\\/])(?P<name>.*\S) +{_SUM}",
     )
 ]
 _DECORATION = re.compile(
-    rf"^(?:{_HEADING}(?:[ ,;\t]+{_HEADING})+|-+(?: +-+)+|CertUtil: -hashfile (?!.*0x).*)[ \t]*$", re.I | re.M
+    rf"^(?:{_HEADING}(?: +{_HEADING})+|-+(?: +-+)+|CertUtil: -hashfile (?!.*0x).*)[ \t]*$", re.I | re.M
 )
 _WINDOWS_ROOT = re.compile(r"[a-z]:[\\/]|\\\\", re.I)
 _ESCAPES = {"n": "\n", "r": "\r"}
@@ -41,11 +42,14 @@ _ESCAPES = {"n": "\n", "r": "\r"}
 
 def take_checksums(text: str) -> tuple[list[ListedFile], str]:
     """The listed files, and the text with blank lines in their place."""
+    if heading := _CSV_HEADING.search(text):
+        before, rest = take_checksums(text[: heading.start()])
+        return [*before, *_csv_rows(text, heading)], rest
     files = []
 
     def take(match: re.Match[str]) -> str:
         try:
-            files.append(_listed(match))
+            files.append(_matched(match))
         except UsageError as error:
             number = match.string.count("\n", 0, match.start()) + 1
             raise UsageError(f"line {number}: {error}") from None
@@ -81,14 +85,30 @@ def by_ending(files: Iterable[ListedFile]) -> dict[str, ListedFile]:
     return endings
 
 
-def _listed(match: re.Match[str]) -> ListedFile:
-    checksum = match["sum"].replace(" ", "").lower()
+def _csv_rows(text: str, heading: re.Match[str]) -> Iterator[ListedFile]:
+    """The columns may come in any order, and among others."""
+    rows = csv.reader(text[heading.start() :].split("\n"), delimiter=heading[1], skipinitialspace=True)
+    names, skipped = [cell.strip().lower() for cell in next(rows)], text.count("\n", 0, heading.start())
+    for row in rows:  # lists that were joined repeat their headings
+        cells = dict(zip(names, map(str.strip, row), strict=False))
+        if any(cells.values()) and cells.get("hash", "").lower() != "hash" and not row[0].startswith("#TYPE"):
+            with naming(f"line {skipped + rows.line_num}"):
+                if not cells.get("path"):
+                    raise UsageError("A checksum line is a SHA-256 and then a file's name.")
+                yield _listed(cells.get("hash", ""), cells["path"])
+
+
+def _matched(match: re.Match[str]) -> ListedFile:
     # A wrapped line is padded with spaces, unless it was broken after one.
     name = re.sub(r"(?: {2,})?\n +", "", match["name"]).strip()
     if match.groupdict().get("escaped"):
         name = re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), name)
+    return _listed(match["sum"].replace(" ", ""), name)
+
+
+def _listed(checksum: str, name: str) -> ListedFile:
     if checksum.endswith((".", "…")) or (name.endswith(("...", "…")) and re.search(r"[\\/]", name)):
         raise UsageError("PowerShell cut this line short to fit its table. Pipe Get-FileHash to Export-Csv instead.")
-    if len(checksum) != 64:
+    if not re.fullmatch("[0-9a-fA-F]{64}", checksum):
         raise UsageError("A checksum must be a SHA-256 of 64 hexadecimal digits. Tell the tool to use SHA256.")
-    return ListedFile(name, checksum)
+    return ListedFile(name, checksum.lower())

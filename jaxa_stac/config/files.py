@@ -11,7 +11,7 @@ from jaxa_stac.errors import FormatError, UsageError
 from jaxa_stac.formats.text import Text, decode
 
 _SYLLABLE = "(?:[ｷｼﾁﾆﾋﾐﾘﾃ][ﾞﾟ]?[ｬｭｮｪｨ]|(?:[ﾌﾂﾄ]|[ｳｸﾄ]ﾞ?)[ｧ-ｫ]|[ｳｶ-ﾄ]ﾞ|[ﾊ-ﾎ][ﾞﾟ]|[ｱ-ﾜ])"
-_KANA_WORD = re.compile(f"(?:{_SYLLABLE}[ｰｯﾝ･]{{0,2}})+")
+_KANA_WORD = re.compile(f"(?=..)(?:{_SYLLABLE}[ｰｯﾝ･]{{0,2}})+")
 _HALF_WIDTH_OR_PRIVATE = re.compile("[\uff61-\uff9f\ue000-\uf8ff]")
 _EVERYDAY_JAPANESE = range(0x81, 0xA0)
 """The first bytes, in CP932, of full-width kana and punctuation and of the common kanji."""

@@ -25,7 +25,8 @@ FORMS = {
     "csv": (CSV_HEAD, '"SHA256","{sum}","{path}"\n'),
     "csv of two": ('"Hash";"Path"\n', '"{sum}";"{path}"\n'),
     "csv, path first": ('"Path","Hash"\n', '"{path}","{sum}"\n'),
-    "csv from a spreadsheet": ("Algorithm,Hash,Path\n", "SHA256,{sum},{path}\n"),
+    "csv from a spreadsheet": ("Algorithm,Hash,Path\n", 'SHA256,{sum},"{path}"\n,,\n'),
+    "csv with more": ('"Length","Path","Hash","Algorithm"\n', '"7","{path}","{sum}","SHA256"\n'),
     "certutil": ("", "SHA256 hash of {path}:\n{sum}\n" + DONE),
     "old certutil": ("", "SHA256 hash of file {path}:\n{spaced}\n" + DONE),
     "Japanese certutil": ("", "SHA256 ハッシュ (対象 {path}):\n{sum}\n" + DONE_JA),
@@ -78,6 +79,8 @@ def test_a_list_made_on_another_machine_verifies_the_delivery(root, tmp_path):
             "line 4: certutil failed",
         ),
         (f"{DONE_JA}CertUtil: -hashfile コマンド エラーです: 0x80070020", "certutil failed"),
+        (f'{CSV_HEAD}"SHA256","","a.zip"', "line 3: A checksum must be"),
+        (f"{CSV_HEAD}N035E138", "line 3: A checksum line is"),
         (CSV_HEAD, "lists nothing"),
     ],
 )

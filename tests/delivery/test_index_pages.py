@@ -17,7 +17,7 @@ def site(scene, web):
     scene.archive_to(folder, "zip", "scene.zip")
     (folder / "N035E138.zip").write_bytes(b"PK\3\4")
     (folder / "sub").mkdir()
-    (folder / "sub" / "N035E138.zip").write_bytes(b"PK\3\4")
+    (folder / "sub" / "N036E138.zip").write_bytes(b"PK\3\4")
 
     def serve(pages, path="/d/"):
         answers = {key: html(page) if isinstance(page, str) else page for key, page in pages.items()}
@@ -38,9 +38,9 @@ def statuses(report):
         "<A class='a>b' HREF = ' N035E138.zip#top '>",
         '<a data-href="other.zip" href="N035E138&#46;zip">',
         '<a href="/%64/N035E138.zip">',
-        '<a href="sub/N035E138.zip">',
-        '<a href="sub/N035E138.zip"><a href="sub"><a href="sub/">',
-        '<base href="sub/"><a href="N035E138.zip">',
+        '<a href="sub/N036E138.zip">',
+        '<a href="sub/N036E138.zip"><a href="sub"><a href="sub/">',
+        '<base href="sub/"><a href="N036E138.zip">',
         '<a href="N035E138.zip"><!-- <a href="old.zip"> --><a href="http://[">',
     ],
 )

@@ -17,7 +17,7 @@ def all_files_are_there(scene: Scene) -> Iterator[Mismatch]:
     """A scene has its summary and all its rasters: PRISM's one, AVNIR-2's four, or PALSAR's for each polarisation."""
     if scene.missing:
         names = [scene.naming.file_name(part) for part in scene.missing]
-        message = f"Missing: {', '.join(names)}. Use --partial to accept a scene with files missing."
+        message = f"Missing: {', '.join(names)}. To accept this, use --partial or [required] in the config."
         clause = scene.sensor.document.section("3.2") if scene.missing == ("summary",) else None
         yield Mismatch(names[0], message=message, count=len(names), clause=clause)
 

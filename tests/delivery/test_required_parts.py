@@ -1,6 +1,5 @@
 import pytest
 
-from tests.delivery.conftest import specimens  # noqa: F401
 from tests.delivery.specimens import check
 from tests.support import rule_ids
 
@@ -16,7 +15,7 @@ from tests.support import rule_ids
         ("morittai", "terrain", "*.dat", "*.tfw", "terrain"),
     ],
 )
-def test_only_the_required_parts_must_be_there(family, part, pattern, other, rule, specimens, tmp_path):  # noqa: F811
+def test_only_the_required_parts_must_be_there(family, part, pattern, other, rule, specimens, tmp_path):
     (config := tmp_path / "config.toml").write_text(f'[required]\n{family} = ["{part}"]')
 
     def without(glob, **options):
