@@ -17,7 +17,8 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from jaxa_stac.delivery.scratch import current_scratch
 from jaxa_stac.formats.cog_writer import TILE, CogWriter
 from jaxa_stac.formats.statistics import Statistics
-from jaxa_stac.formats.tiff import Stored, Tag, read_tiff
+from jaxa_stac.formats.tiff import Stored, Tag, TagType, read_tiff
+from jaxa_stac.formats.tiff_writer import stored
 from jaxa_stac.stac.layers import Layer, Picture
 
 _SETTINGS = {
@@ -82,7 +83,12 @@ def _describing_tags(layer: Layer, band: Mapping[str, Any]) -> dict[int, Stored]
                 model.update_tags(1, **stated)
         data = memory.read()
     tags = read_tiff(io.BytesIO(data), len(data)).image.tags
-    return {code: tag for code, tag in tags.items() if code >= Tag.ModelPixelScale}
+    describing = {code: tag for code, tag in tags.items() if code >= Tag.ModelPixelScale}
+    for code, tag in describing.items():
+        if isinstance(tag.value, str):  # it was trimmed on reading, and GeoKeys' text was read byte by byte
+            text = tag.value.encode("latin-1").decode() if code == Tag.GeoAsciiParams else tag.value
+            describing[code] = stored(TagType.ASCII, text)
+    return describing
 
 
 def _read_back(path: Path) -> bytes:

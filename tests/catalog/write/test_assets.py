@@ -105,7 +105,7 @@ def test_every_raster_is_a_valid_cog_that_its_asset_describes(site):
             assert pixels.mean(dtype="float64") == pytest.approx(band["statistics"]["mean"])
 
 
-def test_a_cog_describes_itself_to_a_viewer_that_never_sees_its_item(site):
+def test_a_cog_describes_itself_to_a_viewer_that_never_sees_its_item(site, caplog):
     units = set()
     for _, key, asset, path in (each for each in assets_of(site[1]) if each[3].suffix == ".tif"):
         with rasterio.open(path) as cog:
@@ -118,7 +118,7 @@ def test_a_cog_describes_itself_to_a_viewer_that_never_sees_its_item(site):
         ]
         true = [pixels.min(), pixels.max(), pixels.mean(), pixels.std(), 100 * pixels.count() / pixels.size]
         assert stated == pytest.approx(true)
-    assert {"m", "mm/hr"} <= units
+    assert ({"m", "mm/hr"} <= units, caplog.text) == (True, "")
 
 
 def test_a_cog_that_reads_back_wrong_is_not_published(tmp_path, monkeypatch):
