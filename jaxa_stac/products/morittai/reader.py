@@ -34,6 +34,8 @@ _FILE_TITLES = {
     "dbf": ".dbf",
 }
 _ALL_PARTS = frozenset(part for parts in PARTS.values() for part in parts)
+_MOST_ROW_SAMPLES = 4 * 2**16
+"""A project cannot state a photo wider than 65,535 pixels."""
 _QUICK_RECORDS = Excused("--quick reads no records")
 
 
@@ -143,7 +145,9 @@ def _read_pictures(reader: _Reader, raster: Raster) -> None:
     pages = raster.tiff.pages if raster else ()
     decodable = all(page.compression == "NONE" or is_tiled_as_stated(page) for page in pages)
     other_layout = None if decodable else "the pixels are not in tiles of 256 × 256"
-    reader.part("image.pixels", "image", decoding_fault, other_layout, reader.if_quick())
+    is_too_wide = any(page.compression != "NONE" and page.width * page.bands > _MOST_ROW_SAMPLES for page in pages)
+    too_wide = "a row of tiles would not fit in memory" if is_too_wide else None
+    reader.part("image.pixels", "image", decoding_fault, other_layout, too_wide, reader.if_quick())
     if reason := reader.unavailable.get("image.pixels"):
         reader.unavailable["pictures"] = reason
 

@@ -110,6 +110,7 @@ MATRIX = Matrix(
     limits=[
         "An image that was flipped or mirrored before its pyramid was made has pages that agree, and passes.",
         "A DTM and its DSM that are both turned the same way pass, unless the run has a neighbouring sheet.",
+        "A flipped or mirrored terrain file may pass where its edges with its neighbours are low or at sea.",
         "Terrain files are not compared with the DTM sheets that they overlap.",
     ],
 )

@@ -1,6 +1,7 @@
 """A delivery's files against each other."""
 
 import shutil
+import zlib
 
 import numpy as np
 import pytest
@@ -127,6 +128,14 @@ def test_neighbouring_synthetic_deliveries_join_and_one_in_another_zone_keeps_to
     assert rule_ids(jaxa_stac.validate([delivery.terrain, east], workers=1)) == ["morittai.heights.turned"]
 
 
+def test_of_two_files_that_do_not_join_the_one_with_no_sound_seam_fails(delivery):
+    values = np.fromfile(delivery.terrain, "<u2").reshape(750, 1125)
+    for code, neighbour in (("533944", np.fliplr(values)), ("533946", np.flip(values))):
+        delivery.terrain.with_stem(code).write_bytes(neighbour.tobytes())
+    report = jaxa_stac.validate(delivery.terrain.parent, workers=1)
+    assert [each.id for each in report.products if each.findings] == ["533946"]
+
+
 @pytest.mark.parametrize(
     ("system", "rules"),
     [
@@ -168,6 +177,14 @@ def test_a_smoothed_pyramid_of_a_sharp_picture_with_a_black_collar_passes(delive
                 page = full.read(out_shape=shape, resampling=Resampling.gauss)
             writer.write(np.moveaxis(page, 0, 2), tile=(256, 256), photometric="rgb")
     assert_clean(check(delivery, quick=False), PRODUCTS)
+
+
+def test_a_compressed_image_too_wide_to_decode_says_that_it_was_not_checked(delivery):
+    tiles = [zlib.compress(bytes(256 * 256 * 3))] * 400
+    layout = {"shape": (256, 256 * 400, 3), "dtype": "u1", "tile": (256, 256), "compression": "zlib"}
+    tifffile.imwrite(delivery.photo, iter(tiles), **layout)
+    (photo,) = (each for each in check(delivery, quick=False).products if each.status == "failed")
+    assert {each.reason for each in photo.not_checked} == {"a row of tiles would not fit in memory"}
 
 
 def test_bytes_after_a_field_names_end_are_ignored(delivery):

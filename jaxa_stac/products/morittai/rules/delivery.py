@@ -1,7 +1,7 @@
 """The products of a run against each other: each sheet's layers, its DSM against its DTM, and seams."""
 
 import posixpath
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -180,14 +180,20 @@ def _step(one: NDArray[Any], other: NDArray[Any], is_east: bool) -> float:
 def _torn_seams(delivered: Delivered) -> Iterator[tuple[_Placed, _Placed, float, _Placed | None]]:
     """Each with its step, and with the file that joins up once it is turned, if one does."""
     grid = _Grid(delivered)
-    for one in (each for each in grid.all if each.cell.layer in (doc.TERRAIN, DTM, DSM)):
-        for is_east in (True, False):
-            other = grid.partner(one, one.cell.layer, int(is_east), int(not is_east))
-            if other and (step := _step(one.metres, other.metres, is_east)) > _TORN:
-                repairs = [(_step(turn(one.metres), other.metres, is_east), one) for turn in _TURNS]
-                repairs += [(_step(one.metres, turn(other.metres), is_east), other) for turn in _TURNS]
-                joined = [repair for repair in repairs if repair[0] < min(_JOINED, step / 10)]
-                yield one, other, step, min(joined, key=lambda repair: repair[0])[1] if joined else None
+    seams = [
+        (one, other, is_east, _step(one.metres, other.metres, is_east))
+        for one in grid.all
+        for is_east in (True, False)
+        if one.cell.layer != doc.ELEVATION and (other := grid.partner(one, one.cell.layer, is_east, not is_east))
+    ]
+    joined = Counter(each for *pair, _, step in seams if step <= _TORN for each in pair)
+    for one, other, is_east, step in seams:
+        if step > _TORN:
+            repairs = [(one, _step(turn(one.metres), other.metres, is_east)) for turn in _TURNS]
+            repairs += [(other, _step(one.metres, turn(other.metres), is_east)) for turn in _TURNS]
+            suspects = [each for each, left in repairs if left < min(_JOINED, step / 4)]
+            # Flipping either file may close a seam. The one that joins fewer of its other neighbours is at fault.
+            yield one, other, step, min(suspects, key=joined.__getitem__, default=None)
 
 
 @rules.rule("morittai.heights.turned", ERROR, doc.DAT, doc.DTM, doc.DSM)
@@ -196,7 +202,7 @@ def heights_are_the_right_way_up(delivered: Delivered) -> Iterator[Mismatch]:
     neighbours = {turned: other if turned is one else one for one, other, _, turned in _torn_seams(delivered) if turned}
     for turned, neighbour in neighbours.items():
         yield turned.mismatch(
-            "The heights join those of a neighbour only when they are flipped or mirrored.", neighbour
+            "The heights join those of a neighbour only when one of the two is flipped or mirrored.", neighbour
         )
 
 
