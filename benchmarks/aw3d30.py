@@ -26,7 +26,7 @@ def unpacked(folder: Path) -> Iterator[Row]:
         hashing = Case("reading and SHA-256", partial(hash_files, tile))
         rival = Case("rio-stac, exact statistics", partial(rio_stac_items, tile))
         ours, *theirs = medians(work, hashing, rival, rounds=9)
-        yield ratio_row(work.name, ours, hashing.name, theirs[0], at_most(3))
+        yield ratio_row(work.name, ours, hashing.name, theirs[0], at_most(1.8))
         yield ratio_row(work.name, ours, rival.name, theirs[1], as_fast(5))
 
 

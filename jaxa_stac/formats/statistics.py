@@ -94,30 +94,57 @@ class Statistics:
 
 
 def _exact_sums(values: NDArray[Any], largest: int) -> tuple[int, int]:
-    """Of integers and of their squares, in runs so short that no partial sum is rounded, in whatever order it is taken.
-
-    A float holds whole numbers up to 2**24, and a double up to 2**53.
-    """
+    """Of integers and of their squares. Widening a value costs more than adding it, so the types are narrow."""
+    if values.dtype == np.uint8 and largest < 16:
+        return _byte_sum(values, largest), _byte_sum(values * values, largest * largest)
+    if 256 < largest < 16_384:
+        columns = _in_rows(values, min(64, (2**32 - 1) // largest**2), np.int32)
+        squares = np.einsum("ij,ij->j", columns.view(np.uint32), columns.view(np.uint32))
+        return int(np.add.reduce(columns, 0, np.int32).sum(dtype=np.int64)), int(squares.sum(dtype=np.int64))
+    # In runs so short that no partial sum is rounded: a float holds whole numbers to 2**24, and a double to 2**53.
     kind: Any = np.float32 if largest <= 256 else np.float64
     run = min(_RUN, 2**24 >> 2 * (largest - 1).bit_length()) if kind is np.float32 else _RUN
-    wide = np.empty(-(-values.size // run) * run, kind)
-    wide[: values.size] = values
-    wide[values.size :] = 0
-    runs = wide.reshape(-1, run)
-    total, squares = (int(np.vecdot(runs, other).sum(dtype=np.float64)) for other in (_ONES[kind][:run], runs))
-    return total, squares
+    runs = _padded(values, run, kind).reshape(-1, run)
+    total, squared = (int(np.vecdot(runs, other).sum(dtype=np.float64)) for other in (_ONES[kind][:run], runs))
+    return total, squared
+
+
+def _byte_sum(values: NDArray[Any], largest: int) -> int:
+    for kind, most in ((np.uint8, 255), (np.uint16, 65535)):
+        if (rows := min(most // largest, 64)) > 1:
+            values, largest = np.add.reduce(_in_rows(values, rows, values.dtype), 0, kind), largest * rows
+    return int(values.sum(dtype=np.int64))
+
+
+def _in_rows(values: NDArray[Any], most_rows: int, kind: Any) -> NDArray[Any]:
+    rows = next((each for each in range(most_rows, most_rows // 2, -1) if values.size % each == 0), most_rows)
+    return _padded(values, rows, kind).reshape(rows, -1)
+
+
+def _padded(values: NDArray[Any], multiple: int, kind: Any) -> NDArray[Any]:
+    if values.size % multiple == 0:
+        return values.astype(kind, copy=False)
+    padded = np.empty(-(-values.size // multiple) * multiple, kind)
+    padded[: values.size] = values
+    padded[values.size :] = 0
+    return padded
 
 
 def byte_histogram(block: NDArray[np.uint8]) -> NDArray[np.int64]:
-    """Counts of each value. Masks come in long runs, and counting runs is far quicker than `bincount`."""
+    """Counts of each value. Masks come in long runs, so runs of equal 8-byte words are counted. The rest is 0."""
     values = block.ravel()
-    is_edge = np.empty(values.size + 1, np.bool_)
+    words = values[: values.size // 8 * 8].view(np.uint64)
+    is_edge = np.empty(words.size + 1, np.bool_)
     is_edge[0] = is_edge[-1] = True
-    np.not_equal(values[1:], values[:-1], out=is_edge[1:-1])
-    if np.count_nonzero(is_edge) > values.size // 8:
-        return np.bincount(values, minlength=256).astype(np.int64)
+    np.not_equal(words[1:], words[:-1], out=is_edge[1:-1])
     edges = is_edge.nonzero()[0]
-    return np.bincount(values[edges[:-1]], edges[1:] - edges[:-1], 256).astype(np.int64)
+    if len(edges) > words.size // 2:
+        return np.bincount(values, minlength=256).astype(np.int64)
+    firsts = words.take(edges[:-1]).view(np.uint8)
+    counted = (firsts != 0).nonzero()[0]
+    counts = np.bincount(firsts.take(counted), (edges[1:] - edges[:-1]).take(counted >> 3), 256).astype(np.int64)
+    counts[0] = 8 * words.size - counts.sum()
+    return counts + np.bincount(values[8 * words.size :], minlength=256)
 
 
 @dataclass

@@ -33,18 +33,25 @@ def test_statistics_of_integers_are_exact(pixels, data):
     ("dtype", "extreme"),
     [
         ("u1", 1),
+        ("u1", 8),
+        ("u1", 15),
+        ("u1", 16),
         ("u1", 45),
         ("u1", 64),
         ("u1", 65),
         ("u1", 255),
         ("i2", 256),
         ("i2", 257),
+        ("i2", 8191),
+        ("i2", -9999),
+        ("u2", 16383),
         ("i2", -32768),
         ("u2", 65535),
     ],
 )
-def test_sums_of_many_large_values_are_not_rounded(dtype, extreme):
-    less = np.random.default_rng(0).integers(2, size=140_001) * np.sign(extreme)
+@pytest.mark.parametrize("size", [140_001, 129_600])
+def test_sums_of_many_large_values_are_not_rounded(dtype, extreme, size):
+    less = np.random.default_rng(0).integers(2, size=size) * np.sign(extreme)
     assert_exact([(extreme - less).astype(dtype)], None)
 
 
@@ -62,7 +69,7 @@ def test_equal_floats_have_their_value_as_mean_and_no_deviation(value):
     assert (statistics.mean, statistics.stddev) == (value, 0)
 
 
-@given(arrays(np.uint8, (6, 9)), st.integers(1, 40))
+@given(arrays(np.uint8, (6, 9)), st.integers(1, 90))
 def test_histogram_is_bincounts(pixels, run):
     pixels = pixels.repeat(run, axis=1)
     assert np.array_equal(byte_histogram(pixels), np.bincount(pixels.ravel(), minlength=256))

@@ -1,10 +1,7 @@
 """Each takes a folder, and returns the report of a run on what it put there."""
 
-from unittest.mock import patch
-
 import jaxa_stac
-from jaxa_stac.products.aw3d30.synth import generate
-from jaxa_stac.products.registry import family_of
+from jaxa_stac.products.aw3d30.synth import SyntheticTile, generate
 from tests.mutation import Mutations
 from tests.products.aw3d30.tiles import SMALL, part, small_tile
 
@@ -30,8 +27,9 @@ def two_tiles_with_one_id(folder):
 
 @MUTATIONS.trips("delivery.same-pixels", also=["delivery.same-pixels"])
 def one_picture_under_two_names(folder):
-    with patch.object(family_of("aw3d30"), "fingerprint", lambda facts: {"pixels:dsm": b"one"}):
-        return jaxa_stac.validate([generate(folder, tile=each) for each in ("N085E010", "N085E020")], workers=1)
+    first, second = (SyntheticTile(each).draft() for each in ("N085E010", "N085E020"))
+    second.pixels, second.quality = first.pixels, first.quality
+    return jaxa_stac.validate([first.write(folder), second.write(folder)], workers=1)
 
 
 @MUTATIONS.trips("delivery.unfinished")

@@ -12,7 +12,9 @@ from jaxa_stac.delivery.file import File
 from jaxa_stac.products.aw3d30 import names, render, tiling
 from jaxa_stac.products.aw3d30.facts import Tile
 from jaxa_stac.products.aw3d30.reader import read_tile
-from jaxa_stac.products.aw3d30.rules import RULES
+from jaxa_stac.products.aw3d30.rules import RULES, seams
+from jaxa_stac.products.aw3d30.rules.damage import is_destroyed
+from jaxa_stac.products.aw3d30.seams import Edges
 from jaxa_stac.products.aw3d30.spec.documents import V21, V41
 from jaxa_stac.products.family import Coverage, Family, Product, ReadOptions
 
@@ -29,6 +31,7 @@ class Aw3d30(Family[Tile]):
     parts = names.PARTS
     documents = (V41, V21)
     rules = RULES
+    delivery_rules = seams.rules
 
     def find(self, files: Sequence[File], options: ReadOptions) -> Iterable[Product | Unrecognised]:
         return names.find_tiles(files)
@@ -45,6 +48,17 @@ class Aw3d30(Family[Tile]):
 
     def coverage(self, facts: Tile) -> Coverage:
         return Coverage(facts.bbox, *facts.period, version=facts.version.label, item_id=facts.item_id)
+
+    def fingerprint(self, facts: Tile) -> Mapping[str, bytes]:
+        if not facts.is_in_place("dsm") or is_destroyed(facts, "dsm"):
+            return {}
+        turns = facts.shores["dsm"].possible_turns(facts.coast)
+        parts = {seams.EDGES: Edges.of(facts.pixels.samples["dsm"].edges(), turns).packed}
+        heights = facts.pixels.statistics["dsm"]
+        # Two tiles of sea or of one lake are equal, and so may be the average and the median of an islet.
+        if heights.minimum < heights.maximum and facts.naming.method != "MED":
+            parts["pixels:dsm"] = facts.pixels.heights_hash.digest()
+        return parts
 
     def item(self, facts: Tile) -> pystac.Item:
         from jaxa_stac.products.aw3d30.stac import create_item

@@ -9,10 +9,14 @@ from jaxa_stac.conformance.rules import Facts
 from jaxa_stac.delivery.file import File
 from jaxa_stac.formats.geokeys import GeoKey, Transform
 from jaxa_stac.products.aw3d30.names import Naming
+from jaxa_stac.products.aw3d30.orientation import Coast, Shore, turn_between
 from jaxa_stac.products.aw3d30.pixels import Pixels
+from jaxa_stac.products.aw3d30.scenes import Scene, SceneList
+from jaxa_stac.products.aw3d30.spec import mask
 from jaxa_stac.products.aw3d30.spec.documents import MISSION, Version
 from jaxa_stac.products.aw3d30.spec.grid import HEIGHT, SOURCE_SIDE, TileId
-from jaxa_stac.products.aw3d30.texts import Header, Quality, SceneList
+from jaxa_stac.products.aw3d30.spec.tiff import NODATA
+from jaxa_stac.products.aw3d30.texts import Header, Quality
 from jaxa_stac.products.common.rasters import Raster
 
 TOLERANCE = 0.01 / HEIGHT
@@ -40,6 +44,8 @@ class Tile(Facts):
     missing: tuple[str, ...]
     """Only the parts that are required."""
     damage: Mapping[str, str]
+    exchanged: Mapping[str, str]
+    """Parts whose files hold each other's rasters, each with the part that it holds. They are not in `rasters`."""
     rasters: Mapping[str, Raster]
     pixels: Pixels
     header: Header | None
@@ -119,10 +125,58 @@ class Tile(Facts):
                     return west, south, east, north
         return self.id.bbox if self.has("id") else None
 
+    def is_in_place(self, part: str) -> bool:
+        """Whether the raster has the tile's grid. If not, that is its finding, and it is compared with no map."""
+        if not self.has("id") or not self.has(f"{part}.pixels"):
+            return False
+        return self.rasters[part].shape == (HEIGHT, self.width) and self.placement(part) == self.id.transform(
+            self.version
+        )
+
+    def is_masked(self, part: str) -> bool:
+        return self.has("msk.pixels") and self.rasters[part].shape == self.rasters["msk"].shape
+
+    @cached_property
+    def coast(self) -> Coast:
+        return Coast(self.id)
+
+    @cached_property
+    def shores(self) -> dict[str, Shore]:
+        """Of each raster that is in place."""
+        shores = {}
+        for part in filter(self.is_in_place, self.rasters):
+            grid = self.pixels.samples[part].grid
+            is_sea = grid == (mask.SEA if part == "msk" else 0)
+            shores[part] = Shore.of(is_sea, ~is_sea if part == "stk" else ~is_sea & (grid != NODATA[part]))
+        return shores
+
+    @cached_property
+    def turns(self) -> dict[str, tuple[str, str]]:
+        """For each raster that a turn would repair: the turn, and whether it then fits the `shoreline` or the `msk`."""
+        repairs = {part: shore.repair(self.coast) for part, shore in self.shores.items()}
+        turns = {part: (turn, "shoreline") for part, turn in repairs.items() if turn}
+        if "msk" in self.shores and "msk" not in turns:
+            codes = self.pixels.samples["msk"].grid
+            for part in [each for each in ("dsm", "stk") if each in self.shores and each not in turns]:
+                grid = self.pixels.samples[part].grid
+                if part == "dsm":
+                    turn = turn_between((grid == 0) | (grid == mask.VOID), (codes == mask.SEA) | (codes == mask.CLOUD))
+                else:
+                    turn = turn_between(grid == 0, codes != mask.VALID)
+                if turn:
+                    turns[part] = (turn, "msk")
+        return turns
+
+    @cached_property
+    def stray_scenes(self) -> list[Scene]:
+        return self.lst.far_from(self.id) if self.scene_list and self.has("id") else []
+
     @cached_property
     def observation_days(self) -> list[date]:
-        scenes = self.scene_list.scenes if self.scene_list else ()
-        return sorted(day for scene in scenes if (day := scene.date))
+        """None that the LST itself contradicts, or that belong to another place."""
+        if not self.scene_list or self.lst.gathering(self.stray_scenes):
+            return []
+        return sorted(day for scene in self.lst.scenes if (day := scene.date) and not scene.contradiction)
 
     @property
     def period(self) -> tuple[datetime, datetime]:

@@ -7,7 +7,7 @@ from typing import TypeVar
 from jaxa_stac.delivery.file import File
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats.tiff import Tag
-from jaxa_stac.products.aw3d30 import texts
+from jaxa_stac.products.aw3d30 import scenes, texts
 from jaxa_stac.products.aw3d30.facts import Tile
 from jaxa_stac.products.aw3d30.names import PARTS, Naming, naming_of
 from jaxa_stac.products.aw3d30.pixels import Pixels, scan_pixels
@@ -33,6 +33,8 @@ def read_tile(product: Product, options: ReadOptions) -> Tile:
             return None
 
     rasters = {part: raster for part in RASTERS if (raster := read(part, read_raster))}
+    exchanged = _exchanged(rasters)
+    rasters = {part: raster for part, raster in rasters.items() if part not in exchanged}
     header = read("hdr", lambda file: texts.parse_header(file.name, file.read_text()))
     quality = read("qai", lambda file: texts.parse_quality(file.name, file.read_text()))
     # A tile made without PRISM scenes has none to list.
@@ -40,9 +42,9 @@ def read_tile(product: Product, options: ReadOptions) -> Tile:
     scene_list = read(
         "lst",
         lambda file: (
-            texts.SceneList(file.name, (), ())
+            scenes.SceneList(file.name, (), ())
             if sourceless and not file.size
-            else texts.parse_scene_list(file.name, file.read_text())
+            else scenes.parse_scene_list(file.name, file.read_text())
         ),
     )
     stated = _stated_versions(rasters, quality)
@@ -54,6 +56,7 @@ def read_tile(product: Product, options: ReadOptions) -> Tile:
     absent = tuple(part for part in PARTS if part not in files and part not in inapplicable)
     unavailable = {part: options.lacking(part, f"the {part.upper()} file is missing") for part in absent}
     unavailable |= {part: f"the {part.upper()} file cannot be read" for part in damage}
+    unavailable |= {part: f"the {part.upper()} file holds another raster" for part in exchanged}
     if "hdr" in unavailable or (header and header.misalignment):
         unavailable["hdr.fields"] = unavailable.get("hdr", "the HDR's fields are out of place")
     if TileId.parse(naming.tile) is None:
@@ -72,12 +75,23 @@ def read_tile(product: Product, options: ReadOptions) -> Tile:
         files=files,
         missing=tuple(filter(options.requires, absent)),
         damage=damage | pixels.faults,
+        exchanged=exchanged,
         rasters=rasters,
         pixels=pixels,
         header=header,
         quality=quality,
         scene_list=scene_list,
     )
+
+
+def _exchanged(rasters: Mapping[str, Raster]) -> dict[str, str]:
+    """Of JAXA's files only the DSM has 16 bits, and from version 3 only the MSK has GeoDoubleParams."""
+    holds = {
+        part: "dsm" if raster.data_type == "int16" else "msk" if Tag.GeoDoubleParams in raster.page.tags else "stk"
+        for part, raster in rasters.items()
+    }
+    misplaced = {part: held for part, held in holds.items() if part != held}
+    return misplaced if sorted(misplaced) == sorted(misplaced.values()) else {}
 
 
 def _stated_versions(rasters: Mapping[str, Raster], quality: texts.Quality | None) -> dict[str, Version]:

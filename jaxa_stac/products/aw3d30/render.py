@@ -1,11 +1,14 @@
 """A tile's rasters for conversion, and its shaded relief."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from jaxa_stac.products.aw3d30.facts import Tile
 from jaxa_stac.products.aw3d30.spec.mask import SEA, VOID
 from jaxa_stac.products.aw3d30.spec.tiff import NODATA
-from jaxa_stac.products.common.relief import relief_picture, size_in_metres
+from jaxa_stac.products.common.relief import lighting, size_in_metres, tinted
 from jaxa_stac.stac.layers import Layer, Picture
 
 _SEA_COLOUR = (150, 188, 216)
@@ -35,23 +38,25 @@ def shaded_relief(tile: Tile, size: int) -> Picture | None:
     """In the proportions that the tile has on the ground. Without a mask, 0 m is drawn as sea."""
     if not tile.has("dsm.pixels") or tile.bbox is None:
         return None
-    # Shaded at a finer scale and then averaged, or ridges and coasts would break up into speckle.
-    heights = tile.rasters["dsm"].sample(2 * size).astype(np.float64)
-    if min(heights.shape) < 4:
+    stored = tile.rasters["dsm"].sample(2 * size)
+    if min(stored.shape) < 4:
         return None
+    is_known = (stored != VOID) & np.isfinite(stored)
+    is_sea = tile.rasters["msk"].sample(2 * size) == SEA if tile.is_masked("dsm") else stored == 0
+    heights = np.where(is_known, stored, 0).astype(np.float32)
     width, height = size_in_metres(tile.bbox)
-    picture = relief_picture(heights, (heights == VOID) | ~np.isfinite(heights), (width, height))
-    has_mask = tile.has("msk.pixels") and tile.rasters["msk"].shape == tile.rasters["dsm"].shape
-    picture[tile.rasters["msk"].sample(2 * size) == SEA if has_mask else heights == 0, :3] = _SEA_COLOUR
     rows = len(heights) // 2
-    return _averaged(picture, rows, min(heights.shape[1], max(1, round(rows * max(width / height, _NARROWEST)))))
+    shape = rows, min(heights.shape[1], max(1, round(rows * max(width / height, _NARROWEST))))
+    # Lit at the finer scale and then averaged, or ridges and coasts would break up into speckle.
+    picture = tinted(*(_averaged(each, *shape) for each in (heights, lighting(heights, (width, height)), is_known)))
+    sea = _averaged(is_sea, *shape)
+    for index, colour in enumerate(_SEA_COLOUR):
+        picture[..., index] = picture[..., index] * (1 - sea) + colour * sea + 0.5
+    return picture
 
 
-def _averaged(picture: Picture, rows: int, columns: int) -> Picture:
-    values = picture.astype(np.float32)
-    for axis, length in enumerate((rows, columns)):
-        edges = np.linspace(0, values.shape[axis], 3 * length + 1).astype(int)
-        # Three samples for each new pixel, so that a scale that is no whole number leaves no stripes.
-        samples = values.take(edges[:-1], axis)
-        values = (np.add.reduceat(samples, np.arange(0, 3 * length, 3), axis) / 3).astype(np.float32, copy=False)
-    return values.round().astype(np.uint8)
+def _averaged(values: NDArray[Any], rows: int, columns: int) -> NDArray[np.float32]:
+    """To half the rows. Each new column has three samples, or a scale that is no whole number would leave stripes."""
+    pairs = np.add(values[: 2 * rows : 2], values[1 : 2 * rows : 2], dtype=np.float32)
+    samples = np.arange(3 * columns) * values.shape[1] // (3 * columns)
+    return np.asarray(sum(pairs.take(samples[start::3], axis=1) for start in range(3)) / 6)

@@ -19,7 +19,7 @@ _STATISTICS = {"mean": "AVERAGE", "stddev": "STDEV", "rms": "RMS", "maximum": "M
 def create_item(tile: Tile) -> pystac.Item:
     if not tile.has("id") or tile.bbox is None:
         raise NoItemError(tile.unavailable["id"])
-    assets = {part: _asset(tile, part) for part in tile.files if part not in tile.damage}
+    assets = {part: _asset(tile, part) for part in tile.files if part not in (*tile.damage, *tile.exchanged)}
     if not assets:
         raise NoItemError("none of its files can be read")
     properties = {
@@ -45,6 +45,7 @@ def create_item(tile: Tile) -> pystac.Item:
         tile.item_id,
         geometry=box_geometry(*tile.bbox),
         bbox=tile.bbox,
+        instant=tile.period[0],
         period=tile.period,
         properties=properties,
         assets=assets,

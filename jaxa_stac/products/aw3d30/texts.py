@@ -1,21 +1,17 @@
-"""The three text files, parsed."""
+"""The HDR and the QAI, parsed."""
 
 import re
 from dataclasses import dataclass, replace
-from datetime import date
-from functools import cached_property, lru_cache
-from typing import NamedTuple
+from functools import cached_property
 
 from jaxa_stac.formats.fixed_width import Value
 from jaxa_stac.formats.key_value import KeyValues, parse_key_values
 from jaxa_stac.formats.text import Text
-from jaxa_stac.formats.values import parse_date, parse_integer, parse_number
+from jaxa_stac.formats.values import parse_integer, parse_number
 from jaxa_stac.products.aw3d30.spec import hdr, qai
-from jaxa_stac.products.aw3d30.spec.documents import MISSION
 
 # Left-aligned literals from start to end of the record. If they have moved, so has everything near them.
 _LANDMARKS = [hdr.FIELD[number] for number in (3, 45, 46, 85, 86, 87)]
-_LST_ROW = re.compile(r"([^,\s]+),([^,\s]+),([0-9]+),([0-9]+),([0-9]+),([^,\s]+),([^,]*),?")
 
 
 @dataclass(frozen=True)
@@ -86,6 +82,11 @@ class Quality:
         counts = [count for name in qai.CLASSES if (count := self.count(f"{block}NUM_{name}")) is not None]
         return counts if len(counts) == len(qai.CLASSES) else None
 
+    @property
+    def filled(self) -> int:
+        """Pixels filled from any source."""
+        return sum(count for key, count in self._counts.items() if key.startswith(f"{qai.FILLED_BLOCK}NUM_FILLED_"))
+
     def location(self, key: str) -> str:
         return self.lines.entries[key].location
 
@@ -102,33 +103,3 @@ def parse_quality(name: str, text: Text) -> Quality:
     return Quality(
         name, replace(parsed, malformed=tuple((number, as_written[number]) for number, _ in parsed.malformed))
     )
-
-
-class Scene(NamedTuple):
-    line: int
-    date_text: str
-    date: date | None
-    """None unless it is a day of the mission."""
-
-
-@lru_cache(maxsize=4096)
-def _mission_day(text: str) -> date | None:
-    day = parse_date(text)
-    return day if day and MISSION[0] <= day <= MISSION[1] else None
-
-
-@dataclass(frozen=True)
-class SceneList:
-    name: str
-    scenes: tuple[Scene, ...]
-    malformed: tuple[tuple[int, str], ...]
-
-
-def parse_scene_list(name: str, text: Text) -> SceneList:
-    scenes, malformed = [], []
-    for number, line in text.lines():
-        if match := _LST_ROW.fullmatch(line) or _LST_ROW.fullmatch(",".join(map(str.strip, line.split(",")))):
-            scenes.append(Scene(number, day := match[7].strip(), _mission_day(day)))
-        else:
-            malformed.append((number, line))
-    return SceneList(name, tuple(scenes), tuple(malformed))

@@ -9,6 +9,7 @@ from jaxa_stac.conformance.documents import Clause
 from jaxa_stac.conformance.rules import Mismatch
 from jaxa_stac.formats.geokeys import GeoKey
 from jaxa_stac.formats.tiff import Stored, Tag, TagType, TagValue
+from jaxa_stac.formats.values import parse_number
 
 SHORT, LONG, ASCII = (TagType.SHORT,), (TagType.LONG,), (TagType.ASCII,)
 RATIONAL, DOUBLE = (TagType.RATIONAL,), (TagType.DOUBLE,)
@@ -85,6 +86,8 @@ def _allowed(row: Row) -> str:
 
 def _equal(found: TagValue, expected: int | float | str) -> bool:
     if isinstance(found, str) or isinstance(expected, str):
-        return found == expected
+        # GDAL_NODATA is a number in a text.
+        number = parse_number(str(expected))
+        return found == expected or (number is not None and parse_number(str(found).strip()) == number)
     # Documents print doubles to about nine digits.
     return bool(found) and all(math.isclose(each, expected, rel_tol=5e-9) for each in found)

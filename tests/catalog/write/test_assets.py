@@ -27,7 +27,7 @@ from tests.delivery.web import serving
 from tests.products.aw3d30.tiles import part
 from tests.support import ROOT, OfflineValidator, rule_ids, tree
 
-TILES = ("N085E010", "N085E011")
+TILES = ("N080E048", "N080E049")
 pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
 
 

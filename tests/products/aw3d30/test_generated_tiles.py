@@ -7,7 +7,7 @@ from hypothesis import example, given, settings
 
 import jaxa_stac
 from jaxa_stac.formats.text import decode
-from jaxa_stac.products.aw3d30 import texts
+from jaxa_stac.products.aw3d30 import scenes, texts
 from jaxa_stac.products.aw3d30.spec import hdr
 from jaxa_stac.products.aw3d30.synth import SyntheticTile
 from jaxa_stac.testing import aw3d30_tile_ids, aw3d30_tiles
@@ -47,7 +47,7 @@ def test_parsing_returns_what_was_written(recipe):
         quality = texts.parse_quality("", decode(part(folder, "QAI").read_bytes()))
         assert {key: entry.value for key, entry in quality.lines.entries.items()} == draft.quality
         if draft.scenes:
-            listed = texts.parse_scene_list("", decode(part(folder, "LST").read_bytes()))
+            listed = scenes.parse_scene_list("", decode(part(folder, "LST").read_bytes()))
             assert [f"{scene.date:%Y%m%d}," for scene in listed.scenes] == [line[-9:] for line in draft.scenes]
         for name, pixels in draft.pixels.items():
             with rasterio.open(part(folder, name.upper())) as dataset:

@@ -3,13 +3,13 @@ import pytest
 import jaxa_stac
 from jaxa_stac.products.aw3d30.synth import SyntheticTile
 from tests.products.aw3d30.mutations import MUTATIONS
-from tests.products.aw3d30.tiles import SMALL, part, small_tile
+from tests.products.aw3d30.tiles import COAST, SMALL, part, small_tile
 from tests.support import assert_clean, rule_ids
 
 
 @MUTATIONS.parametrize()
 def test_mutation_trips_its_rule_alone(mutation, tmp_path):
-    draft = SyntheticTile(SMALL).draft()
+    draft = SyntheticTile(COAST).draft()
     afterwards = mutation.apply(draft)
     folder = draft.write(tmp_path)
     if afterwards:

@@ -56,6 +56,6 @@ def test_qai_keys_of_version_2_1():
 
 def test_mask_tags_and_keys():
     table = tables("msk", Version.parse("4.1"))
-    tags = [256, 257, 258, 259, 262, 273, 277, 278, 279, 284, 339, 33550, 33922, 34735, 34736, 42113]
+    tags = [256, 257, 258, 259, 262, 273, 277, 278, 279, 284, 339, 33550, 33922, 34735, 34736]
     assert sorted(row.code for row in table.tags if row.required) == tags
     assert sorted(row.code for row in table.geokeys if row.required) == [1024, 1025, 2048, 2049, 2054, 2057, 2059]

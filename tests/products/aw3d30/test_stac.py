@@ -57,6 +57,17 @@ def test_without_an_lst_the_dates_are_the_missions_and_marked(tmp_path):
     assert properties["aw3d30:datetime_estimated"] is True
 
 
+def test_the_datetime_is_the_start_and_no_contradicted_date_sets_it(tmp_path):
+    draft = SyntheticTile(SMALL).draft()
+    first_day = min(line[-9:-1] for line in draft.scenes)
+    draft.scenes.append(draft.scenes[0][:-9] + "20060201,")
+    item = jaxa_stac.create_item(draft.write(tmp_path), include_invalid=True)
+    assert item.datetime == item.common_metadata.start_datetime < item.common_metadata.end_datetime
+    assert f"{item.datetime:%Y%m%d}" == first_day
+    draft.scenes = SyntheticTile("S085W020").draft().scenes
+    assert jaxa_stac.create_item(draft.write(tmp_path), include_invalid=True).properties["aw3d30:datetime_estimated"]
+
+
 def test_a_recompressed_tile_is_catalogued_only_on_request(tmp_path):
     folder = small_tile(tmp_path)
     recompress(folder)

@@ -17,7 +17,7 @@ def all_files_are_there(tile: Tile) -> Iterator[Mismatch]:
     """A tile has its DSM, MSK, STK, HDR and QAI, and from version 2 its LST."""
     if tile.missing:
         names = [tile.naming.file_name(part) for part in tile.missing]
-        message = f"Missing: {', '.join(names)}. Use --partial to accept a tile with files missing."
+        message = f"Missing: {', '.join(names)}. To accept this, use --partial or [required] in the config."
         yield Mismatch(names[0], message=message, count=len(names))
 
 
@@ -27,6 +27,16 @@ def files_can_be_read(tile: Tile) -> Iterator[Mismatch]:
     for part, cause in tile.damage.items():
         name = tile.files[part].name
         yield Mismatch(name, message=f"{name} {cause}.")
+
+
+@rules.rule("aw3d30.files.exchanged", ERROR, V41.table(1), V21.table(1), real=True)
+def rasters_have_their_own_names(tile: Tile) -> Iterator[Mismatch]:
+    """The DSM, the MSK and the STK do not have each other's names."""
+    if tile.exchanged:
+        holds = ", and ".join(
+            f"the {part.upper()} file holds the {held.upper()}" for part, held in tile.exchanged.items()
+        )
+        yield Mismatch(tile.files[next(iter(tile.exchanged))].name, message=f"The names were exchanged: {holds}.")
 
 
 @rules.rule("aw3d30.name.tile", ERROR, V41.section("2.1"), V21.section("2.1"), real=True)

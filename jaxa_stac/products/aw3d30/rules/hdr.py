@@ -15,6 +15,7 @@ from jaxa_stac.products.aw3d30.spec.hdr import HeaderField
 rules: RuleSet[Tile] = RuleSet()
 TABLE = (V41.table(3), V21.table(2))
 FIELDS = ("hdr.fields",)
+_MOST_RATES = 110
 
 
 @rules.rule("aw3d30.hdr.layout", ERROR, *TABLE, needs=("hdr",), real=True)
@@ -126,21 +127,31 @@ def grade_follows_valid_rate(tile: Tile) -> Iterator[Mismatch]:
             yield _mismatch(tile, hdr.GRADE, hdr.grade(valid))
 
 
+@rules.rule("aw3d30.hdr.impossible-rates", ERROR, *TABLE, needs=FIELDS, real=True, split_from="aw3d30.hdr.rates")
+def rates_fit_in_the_tile(tile: Tile) -> Iterator[Mismatch]:
+    """The four mask rates are parts of one tile, so they do not sum to more than 110."""
+    if (rates := _rates(tile)) and sum(rates) > _MOST_RATES:
+        yield _rates_mismatch(tile, "a sum of 100", rates)
+
+
 @rules.rule("aw3d30.hdr.rates", WARNING, *TABLE, needs=FIELDS, real=True)
 def rates_are_consistent(tile: Tile) -> Iterator[Mismatch]:
     """The four mask rates sum to 100 within rounding, and are those that the QAI counts in the source."""
-    if not (rates := _rates(tile)) or (tile.quality and not tile.quality.has_source):
+    if not (rates := _rates(tile)) or sum(rates) > _MOST_RATES or (tile.quality and not tile.quality.has_source):
         return
-    location = f"fields 59-62, bytes {hdr.RATES[0].start}-{hdr.RATES[-1].end}"
-    excerpt = Excerpt(tile.hdr.record, hdr.RATES[0].start - 1, hdr.RATES[-1].end)
     quality = tile.quality if tile.hdr.text(hdr.TILE_IDS[0]) == tile.naming.tile else None
     blocks = [quality.class_counts(each) for each in (qai.SOURCE_BLOCK, *qai.JAPAN_BLOCKS) if quality]
     shares = [[100 * count / sum(counts) for count in counts] for counts in blocks if counts and sum(counts)]
-    found = " ".join(f"{rate:.0f}" for rate in rates)
     if abs(sum(rates) - 100) > 2:
-        yield Mismatch(tile.hdr.name, location, "a sum of 100", found, excerpt=excerpt)
+        yield _rates_mismatch(tile, "a sum of 100", rates)
     elif shares and all(any(abs(a - b) > 1 for a, b in zip(each, rates, strict=True)) for each in shares):
-        yield Mismatch(tile.hdr.name, location, " ".join(f"{each:.0f}" for each in shares[0]), found, excerpt=excerpt)
+        yield _rates_mismatch(tile, " ".join(f"{each:.0f}" for each in shares[0]), rates)
+
+
+def _rates_mismatch(tile: Tile, expected: str, rates: list[float]) -> Mismatch:
+    location = f"fields 59-62, bytes {hdr.RATES[0].start}-{hdr.RATES[-1].end}"
+    excerpt = Excerpt(tile.hdr.record, hdr.RATES[0].start - 1, hdr.RATES[-1].end)
+    return Mismatch(tile.hdr.name, location, expected, " ".join(f"{rate:.0f}" for rate in rates), excerpt=excerpt)
 
 
 def _subject(tile: Tile) -> TileId:

@@ -16,6 +16,8 @@ TABLE = (V41.table(4), V21.table(3))
 QAI = ("qai",)
 _KEYS = {key.name: key for key in qai.KEYS}
 _SRTM_LATITUDES = range(-56, 60)
+_ROUNDING = 0.02
+_GROSS_METRES = 5
 
 
 @rules.rule("aw3d30.qai.syntax", ERROR, *TABLE, needs=QAI, real=True)
@@ -70,6 +72,23 @@ def rates_follow_counts(tile: Tile) -> Iterator[Mismatch]:
             yield from wrong
 
 
+@rules.rule("aw3d30.qai.gross-totals", ERROR, *TABLE, needs=(*QAI, "id"), real=True, split_from="aw3d30.qai.totals")
+def counts_are_of_this_tile(tile: Tile) -> Iterator[Mismatch]:
+    """From version 3, the QAI counts as many pixels as the tile has, to a hundredth.
+
+    A narrow tile's QAI might count 3,600 columns, so that is an error only if the mask shows that it does not.
+    """
+    total, pixels = sum(tile.qai.class_counts(qai.RESAMPLED_BLOCK) or ()), tile.width * HEIGHT
+    if tile.version.is_legacy or not total or abs(total - pixels) <= pixels / 100:
+        return
+    if total == HEIGHT**2:
+        filled = tile.qai.filled * pixels / total
+        if not tile.has("msk.pixels") or math.isclose(tile.pixels.filled, filled, rel_tol=0.5, abs_tol=100):
+            return
+    message = "The QAI counts the pixels of a tile of another size."
+    yield Mismatch(tile.qai.name, f"sum of {qai.RESAMPLED_BLOCK}NUM_*", pixels, total, message)
+
+
 @rules.rule("aw3d30.qai.totals", WARNING, *TABLE, needs=(*QAI, "id"), real=True)
 def counts_add_up(tile: Tile) -> Iterator[Mismatch]:
     """The counts of each stage sum to its pixels, and what was filled or left is what had been masked."""
@@ -77,7 +96,8 @@ def counts_add_up(tile: Tile) -> Iterator[Mismatch]:
     # Japan's source is four tiles of 2.5 m. Whether the source narrows with the zones is not stated.
     source_sizes = [SOURCE_SIDE**2 * tiles // each for tiles in (1, 4) for each in (1, narrowing)]
     sizes = dict.fromkeys((qai.SOURCE_BLOCK, *qai.JAPAN_BLOCKS), source_sizes if tile.qai.has_source else [])
-    for block, allowed in (sizes | {qai.RESAMPLED_BLOCK: [tile.width * HEIGHT]}).items():
+    sizes[qai.RESAMPLED_BLOCK] = [] if any(counts_are_of_this_tile(tile)) else [tile.width * HEIGHT]
+    for block, allowed in sizes.items():
         if allowed and (counts := tile.qai.class_counts(block)) and sum(counts) not in allowed:
             yield Mismatch(tile.qai.name, f"sum of {block}NUM_*", allowed[0], sum(counts))
     after = [tile.qai.count(key) for key in tile.qai.lines.entries if key.startswith(f"{qai.FILLED_BLOCK}NUM_")]
@@ -97,6 +117,50 @@ def integrity_grade_follows_counts(tile: Tile) -> Iterator[Mismatch]:
         return
     if found != (expected := qai.integrity_grade(100 * counts[0] / land)):
         yield Mismatch(tile.qai.name, tile.qai.location("TOTAL_INTEGRITY"), expected, found)
+
+
+@rules.rule("aw3d30.qai.impossible-statistics", ERROR, *TABLE, needs=QAI, real=True)
+def statistics_are_possible(tile: Tile) -> Iterator[Mismatch]:
+    """No mean difference is 5 m beyond its RMS, and the mean stack count lies between its minimum and maximum."""
+    yield from (mismatch for is_gross, mismatch in _contradictions(tile.qai) if is_gross)
+
+
+@rules.rule("aw3d30.qai.statistics", WARNING, *TABLE, needs=QAI, real=True)
+def statistics_agree(tile: Tile) -> Iterator[Mismatch]:
+    """No mean is beyond its RMS or its extremes, and no standard deviation is wider than its range."""
+    yield from (mismatch for is_gross, mismatch in _contradictions(tile.qai) if not is_gross)
+
+
+def _contradictions(quality: Quality) -> Iterator[tuple[bool, Mismatch]]:
+    """With whether each is gross. RMS is not held to the deviation: the documents' own samples break that."""
+
+    def known(name: str, *statistics: str) -> list[float]:
+        keys = [_KEYS[f"{name}_{each}"] for each in statistics]
+        values = [
+            number for key in keys if _is_sound(quality, key) and (number := quality.number(key.name)) is not None
+        ]
+        return values if len(values) == len(keys) and quality.has_source else []
+
+    def mismatch(key: str, expected: str) -> Mismatch:
+        return Mismatch(quality.name, quality.location(key), expected, quality.lines.get(key))
+
+    for name in qai.REFERENCES:
+        if (values := known(name, "AVERAGE", "RMS", "MAX")) and quality.count(f"{name}_NUM") != 0:
+            mean, rms, most = values
+            if abs(mean) > rms + _ROUNDING:
+                yield abs(mean) > rms + _GROSS_METRES, mismatch(f"{name}_RMS", f"at least the mean, {abs(mean):g}")
+            elif mean > abs(most) + 1:  # the maximum may be in whole metres
+                yield False, mismatch(f"{name}_MAX", f"at least the mean, {mean:g}")
+    for name in ("STACK", "CORREL"):
+        if values := known(name, "MIN", "MAX", "AVERAGE", "STDEV"):
+            # Table 3 of the 2.1 document has the correlation's extremes in each other's place.
+            (least, most), (mean, deviation) = sorted(values[:2]) if name == "CORREL" else values[:2], values[2:]
+            if least > most:
+                yield True, mismatch(f"{name}_MIN", f"at most the maximum, {most:g}")
+            elif (beyond := max(least - mean, mean - most)) > _ROUNDING:
+                yield name == "STACK" and beyond > 0.5, mismatch(f"{name}_AVERAGE", f"{least:g} to {most:g}")
+            elif deviation > (most - least) / 2 + _ROUNDING:
+                yield False, mismatch(f"{name}_STDEV", f"at most {(most - least) / 2:g}")
 
 
 def _may_lack(tile: Tile, key: qai.Key) -> bool:

@@ -53,7 +53,7 @@ _BASELINE = (
     Row(Tag.YResolution, RATIONAL),
 )
 _SAMPLE_FORMAT = Row(Tag.SampleFormat, SHORT, None)
-_MASK_NODATA = Row(Tag.GDAL_NODATA, ASCII, None, (str(NO_DATA),))
+_MASK_NODATA = Row(Tag.GDAL_NODATA, ASCII, None, (str(NO_DATA),), required=False)
 _TAGS = {
     "dsm": (
         *_IMAGE,

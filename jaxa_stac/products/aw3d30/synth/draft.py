@@ -1,11 +1,12 @@
 """The content of a tile's six files, open to change before it is written."""
 
+import math
 from dataclasses import dataclass
-from datetime import timedelta
 from pathlib import Path
 from random import Random
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from jaxa_stac.formats.fixed_width import Value
@@ -14,10 +15,11 @@ from jaxa_stac.formats.tiff import Stored, Tag, TagType
 from jaxa_stac.formats.tiff_writer import geokey_tags, stored, write_tiff
 from jaxa_stac.products.aw3d30.names import Naming
 from jaxa_stac.products.aw3d30.spec import hdr, mask, qai
-from jaxa_stac.products.aw3d30.spec.documents import MISSION, VERSION_TAG_PREFIX, Version
+from jaxa_stac.products.aw3d30.spec.documents import VERSION_TAG_PREFIX, Version
 from jaxa_stac.products.aw3d30.spec.grid import HEIGHT, SOURCE_SIDE, TileId
 from jaxa_stac.products.aw3d30.spec.tiff import tables
 from jaxa_stac.products.aw3d30.synth.terrain import MOST_STACKED, invent_rasters
+from jaxa_stac.products.common.orbit import Position, passes_over
 
 
 @dataclass
@@ -55,8 +57,8 @@ class Draft:
 
 
 def draft_tile(tile: TileId, version: Version, naming: Naming, seed: int) -> Draft:
-    random = Random(f"{tile} {naming.method} {seed}")
-    pixels = invent_rasters(tile.spacing(version).width, version, random)
+    random = Random(f"{tile} {version.label} {naming.method} {seed}")
+    pixels = invent_rasters(tile, version, random)
     counts = byte_histogram(pixels["msk"]).tolist()
     # Before filling, every filled pixel was cloud.
     resampled = [
@@ -75,8 +77,8 @@ def draft_tile(tile: TileId, version: Version, naming: Naming, seed: int) -> Dra
         tags={part: _tags(part, tile, version) for part in pixels},
         geokeys={part: _geokeys(part, version) for part in pixels},
         header=_header(tile, version, source),
-        quality=_quality(version, source, resampled, counts, random),
-        scenes=_scenes(random) if version.has_lst else None,
+        quality=_quality(version, source, resampled, counts, _statistics(pixels["stk"], random), random),
+        scenes=_scenes(tile, random) if version.has_lst else None,
     )
 
 
@@ -126,15 +128,36 @@ def _header(tile: TileId, version: Version, source: list[int]) -> dict[int, Valu
     return {field.number: value for field, value in values.items()}
 
 
-def _quality(
-    version: Version, source: list[int], resampled: list[int], codes: list[int], random: Random
-) -> dict[str, str]:
+def _statistics(stacks: NDArray[np.uint8], random: Random) -> dict[str, object]:
+    """Those of the QAI that must agree with the STK or with each other."""
+    sample = stacks[::15, ::5]
     values: dict[str, object] = {
-        "TOTAL_INTEGRITY": qai.integrity_grade(100 * source[0] / sum(source[:3])),
+        "STACK_AVERAGE": round(sample.mean(), 4),
+        "STACK_STDEV": round(sample.std(), 4),
         "STACK_MIN": 0,
         "STACK_MAX": MOST_STACKED,
+        "CORREL_STDEV": round(random.uniform(0.1, 0.3), 4),
         "CORREL_MIN": -1,
         "CORREL_MAX": 1,
+    }
+    for name in qai.REFERENCES:
+        mean, deviation = random.uniform(-2, 2), random.uniform(1, 4)
+        numbers = {"AVERAGE": mean, "STDEV": deviation, "RMS": math.hypot(mean, deviation), "MAX": 12 * deviation}
+        values |= {f"{name}_{key}": round(number, 4) for key, number in numbers.items()}
+    return values
+
+
+def _quality(
+    version: Version,
+    source: list[int],
+    resampled: list[int],
+    codes: list[int],
+    statistics: dict[str, object],
+    random: Random,
+) -> dict[str, str]:
+    values: dict[str, object] = {
+        "TOTAL_INTEGRITY": qai.integrity_grade(100 * source[0] / max(sum(source[:3]), 1)),
+        **statistics,
         qai.PRODUCT_VERSION: version.label,
         qai.SOURCE_VERSION: 2,
     }
@@ -163,12 +186,12 @@ def _is_written(key: qai.Key, version: Version) -> bool:
     return key.since <= version.number
 
 
-def _scenes(random: Random) -> list[str]:
-    lines = []
-    for _ in range(random.randint(3, 12)):
-        day = random.randrange(200, (MISSION[1] - MISSION[0]).days - 30)
-        orbit, frame = day * 671 // 46, random.randrange(2000, 5000, 5)
-        scene = f"ALPSMLR02_{orbit:05}N{frame}F{frame - 55}B{frame + 55}_LT"
-        path = (46 * orbit + 84) % 671 + 1
-        lines.append(f"{scene},R,{orbit:05},{path:03},{frame},OB1,{MISSION[0] + timedelta(day):%Y%m%d},")
-    return lines
+def _scenes(tile: TileId, random: Random) -> list[str]:
+    passes = passes_over(tile.west + 0.5, tile.south + 0.5)[4:-1]  # well within the mission
+    return [scene_line(each) for each in random.sample(passes, random.randint(3, 12))]
+
+
+def scene_line(position: Position) -> str:
+    orbit, frame = position.orbit, position.frame
+    scene = f"ALPSMLR02_{orbit:05}N{frame}F{frame - 55}B{frame + 55}_LT"
+    return f"{scene},R,{orbit:05},{position.path:03},{frame},OB1,{position.time:%Y%m%d},"
