@@ -63,6 +63,7 @@ def build(
             replace=replace,
             config=config_file(config),
             expect=expect or (),
+            previews=reporting.previews,
             workers=workers,
             scheduler=scheduler,
             progress=progress,

@@ -23,6 +23,7 @@ from jaxa_stac.publishing.unchanged import Outcome
 from jaxa_stac.validation.comparisons import report_order
 from jaxa_stac.validation.delivery import check_delivery
 from jaxa_stac.validation.find import plan, task_files
+from jaxa_stac.validation.previews import PreviewBudget
 from jaxa_stac.validation.task import run_tasks
 from jaxa_stac.workers.execution import Execution, Progress
 
@@ -61,6 +62,7 @@ def build(
     replace: bool = False,
     config: PathLike | None = None,
     expect: Paths = (),
+    previews: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -82,6 +84,8 @@ def build(
         replace: Let a product replace an Item of its id that an earlier build made from other files elsewhere.
         config: A TOML config file.
         expect: One file or several that list what should be there, as for `validate`.
+        previews: Give the report's products the quick-looks that the HTML report shows. An unchanged product is not
+            read for one, and has the quick-look that an earlier build made, if any did.
         workers: How many processes to use. By default one for each core available.
         scheduler: The address of a dask.distributed scheduler whose workers share the storage.
         progress: Called with the number of tasks done and their total.
@@ -91,10 +95,11 @@ def build(
         OSError: If the catalog cannot be written, or another build is writing it. It is still readable.
     """
     execution = Execution(workers, scheduler, progress)
-    options = load_options(config, partial=partial, expect=expect)
+    options = load_options(config, partial=partial, expect=expect, previews=previews)
     paths, folder, urls = path_list(paths), output_folder(output).resolve(), AssetUrls(asset_urls or {})
     _refuse_wrong_usage(paths, folder, assets, urls)
     found = plan(paths, options, skip=folder)
+    options, budget = PreviewBudget.for_run(options, len(found.tasks)), PreviewBudget()
     files = [file.outermost for task in found.tasks for file in task_files(task)]
     inputs = [file.location for file in files if not file.url]
     with (
@@ -120,8 +125,10 @@ def build(
             stage = functools.partial(stage_item, options=item_options)
             with closing(run_tasks(tasks, options, stage, execution, is_slow=assets == "cog")) as results:
                 for task, result in results:
+                    result.products[:] = [(budget.admit(report), staged) for report, staged in result.products]
                     publisher.accept(task, result)
             comparison = publisher.finish(found.failures, found.tasks)
+    comparison.products = list(map(PreviewBudget().admit, comparison.products))  # with those of earlier builds
     outcomes = sorted(publisher.outcomes, key=lambda each: report_order(each.report))
     left_out = [each for each in outcomes if each.reason]
     misplaced = [each for each in outcomes if each.misplacement]

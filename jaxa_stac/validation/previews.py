@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
+from jaxa_stac.config.options import Options
 from jaxa_stac.conformance.report import ProductReport, Status
 from jaxa_stac.products.family import Family
 
@@ -42,6 +43,10 @@ class PreviewBudget:
 
     def __init__(self) -> None:
         self._spent: Counter[bool] = Counter()
+
+    @classmethod
+    def for_run(cls, options: Options, tasks: int) -> Options:
+        return replace(options, preview_passed=tasks <= cls.MOST_TASKS)
 
     def admit(self, report: ProductReport) -> ProductReport:
         if report.preview is None:

@@ -1,6 +1,5 @@
 from collections.abc import Generator
 from contextlib import closing
-from dataclasses import replace
 
 from jaxa_stac.config.options import Options, Paths, load_options, path_list
 from jaxa_stac.conformance.report import Report
@@ -51,7 +50,7 @@ def run_validation(paths: Paths, options: Options, execution: Execution) -> Repo
     found = plan(paths, options)
     products, unrecognised = found.failures, found.unrecognised
     budget = PreviewBudget()
-    options = replace(options, preview_passed=len(found.tasks) <= budget.MOST_TASKS)
+    options = budget.for_run(options, len(found.tasks))
     results: Generator[tuple[Task, TaskResult[None]], None, None] = run_tasks(found.tasks, options, None, execution)
     with closing(results):
         for _, result in results:

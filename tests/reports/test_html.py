@@ -4,14 +4,16 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 import pytest
+from typer.testing import CliRunner
 
 import jaxa_stac
+from jaxa_stac.cli import app
 from jaxa_stac.config.options import load_options
 from jaxa_stac.conformance.report import Report, Status
+from jaxa_stac.pages.chart import Chart
 from jaxa_stac.products.alos.synth import SyntheticScene
 from jaxa_stac.products.aw3d30 import FAMILY
 from jaxa_stac.reports.html import render_html
-from jaxa_stac.reports.html.chart import Chart
 from jaxa_stac.validation.previews import PreviewBudget
 from jaxa_stac.validation.validate import run_validation
 from jaxa_stac.workers.execution import Execution
@@ -76,6 +78,31 @@ def test_a_header_fault_is_marked_in_its_record_beside_a_quick_look(show, tmp_pa
     assert page.text_content(".record").replace("\n", "") == record
     assert page.locator("mark").all_text_contents() == [record[192:208]] == ["      85.0000000"]
     assert page.evaluate("document.querySelector('.product img').naturalHeight") > 100
+
+
+def test_a_phone_shows_findings_before_the_map(show):
+    page = show(samples.mixed(), viewport={"width": 375, "height": 667})
+    findings, chart = (page.locator(each).bounding_box()["y"] for each in ("#findings-card", "#map"))
+    assert findings < 500 < chart
+    assert page.evaluate("document.documentElement.scrollWidth") == 375
+    page.locator(".product").first.click()
+    assert 0 <= round(page.locator("#findings-card").bounding_box()["y"]) < 500
+    page.set_viewport_size({"width": 1280, "height": 800})
+    assert page.locator("#map").bounding_box()["y"] < page.locator("#findings-card").bounding_box()["y"]
+
+
+def test_a_product_shows_its_version(show):
+    page = show(Report(products=(product("A", version="4.1"), product("B"))))
+    assert page.locator(".product").all_inner_texts() == ["A\nversion 4.1\npassed", "B\npassed"]
+
+
+def test_a_builds_report_has_quick_looks_even_of_unchanged_products(tmp_path):
+    delivery, report = small_tile(tmp_path / "delivery"), tmp_path / "report.html"
+    arguments = ["build", str(delivery), "--output", str(tmp_path / "catalog"), "--report", str(report)]
+    for is_unchanged in (False, True):
+        assert ("unchanged" in CliRunner().invoke(app, arguments).output) == is_unchanged
+        assert '"preview":"UklGR' in report.read_text(encoding="utf-8")  # RIFF, as WebP begins
+        report.unlink()
 
 
 def test_filters(show):

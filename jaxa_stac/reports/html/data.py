@@ -6,9 +6,9 @@ from typing import Any
 
 from jaxa_stac.conformance.report import Finding, ProductReport, Report, file_path
 from jaxa_stac.conformance.rules import Excerpt, Rule
+from jaxa_stac.pages.chart import Chart
 from jaxa_stac.reports import digest
 from jaxa_stac.reports.escaping import printable
-from jaxa_stac.reports.html.chart import Chart
 
 MOST_EXCERPTS = 200
 """For each rule."""
@@ -57,6 +57,7 @@ def _product(product: ProductReport, chart: Chart | None) -> dict[str, Any]:
         kind=printable(product.kind),
         id=printable(product.id),
         path=printable(product.path),
+        version=product.version and printable(product.version),
         status=product.status,
         box=chart and chart.place(product.bbox),
         outline=chart and product.geometry and chart.outline(product.geometry),

@@ -1,5 +1,3 @@
-
-const byId = (id) => document.getElementById(id);
 const report = JSON.parse(byId("data").textContent);
 const STATUSES = ["failed", "incomplete", "passed"];
 const WEIGHTS = ["error", "warning", "info", "waived"];
@@ -8,23 +6,16 @@ const FEW_FINDINGS = 10; // up to this many are all shown at once
 const noFilter = () => ({ text: "", kind: "", status: "", weight: "", product: null });
 let filter = noFilter();
 
-/** Strings among the children become text nodes. Nothing on this page is parsed as markup. */
-function element(tag, className, ...children) {
-  const node = document.createElement(tag);
-  if (className) node.className = className;
-  node.append(...children.filter((child) => child || child === ""));
-  return node;
-}
-
-const number = (count) => count.toLocaleString("en");
-const outOf = (shown, all) => (shown === all ? number(all) : `${number(shown)} of ${number(all)}`);
+/** Every word of this script is in words.json. */
+const say = (key, values) => report.words[key].replace(/\{(\w+)\}/g, (_, name) => values[name]);
+const outOf = (shown, all) => (shown === all ? number(all) : say("some", { shown: number(shown), all: number(all) }));
 const mentions = (...texts) => !filter.text || texts.some((text) => text?.toLowerCase().includes(filter.text));
 
 /** Only a page of a list is ever built, so that its length does not matter. */
 function paged(parent, items, size, render, from = 0) {
   parent.append(...items.slice(from, from + size).map(render));
   if (items.length <= from + size) return;
-  const more = parent.appendChild(element("button", "more", `Show more (${number(items.length - from - size)} left)`));
+  const more = parent.appendChild(element("button", "more", say("more", { count: number(items.length - from - size) })));
   more.onclick = () => {
     more.remove();
     paged(parent, items, size * 2, render, from + size);
@@ -41,9 +32,15 @@ function toggle(name, value) {
   refresh();
 }
 
+/** On a phone, the product's findings are above it, and perhaps out of sight. */
+function pick(product) {
+  toggle("product", product);
+  if (filter.product && byId("findings-card").getBoundingClientRect().top < 0) byId("findings-card").scrollIntoView();
+}
+
 function addChips(id, name, values, count) {
   for (const value of values.filter(count)) {
-    const chip = byId(id).appendChild(element("button", `chip ${value}`, value, element("b", "", number(count(value)))));
+    const chip = byId(id).appendChild(element("button", `chip ${value}`, say(value), element("b", "", number(count(value)))));
     Object.assign(chip.dataset, { name, value });
     chip.onclick = () => toggle(name, value);
   }
@@ -52,13 +49,17 @@ function addChips(id, name, values, count) {
 function productCard(product) {
   const src = `data:image/webp;base64,${product.preview}`;
   const picture = product.preview && Object.assign(new Image(), { src, alt: "" });
-  const blank = hasPictures && element("span", "blank", "no quick-look");
-  const words = [element("span", "id", product.id), element("span", "status", product.status)];
-  if (kinds.length > 1) words.splice(1, 0, element("span", "soft", product.kind));
+  const blank = hasPictures && element("span", "blank", say("no picture"));
+  const words = [
+    element("span", "id", product.id),
+    kinds.length > 1 && element("span", "soft", product.kind),
+    product.version && element("span", "soft version", say("version", product)),
+    element("span", "status", say(product.status)),
+  ];
   const card = element("button", `product ${product.status}`, picture || blank, ...words);
   card.title = `${product.kind} ${product.path}`;
   card.ariaPressed = filter.product === product;
-  card.onclick = () => toggle("product", product);
+  card.onclick = () => pick(product);
   return card;
 }
 
@@ -77,7 +78,7 @@ function record({ text, offset, start, end }) {
 }
 
 function findingRow(finding) {
-  const value = (name) => (name in finding ? [name, element("code", "", finding[name])] : []);
+  const value = (name) => (name in finding ? [say(name), element("code", "", finding[name])] : []);
   const values = [...value("expected"), ...value("found")];
   const words = element(
     "div",
@@ -107,7 +108,7 @@ function fold(className, heading, open, build) {
 function ruleGroup({ rule, weight, summary, findings }, index, groups) {
   const heading = [
     element("span", "count", number(findings.length)),
-    element("span", "badge", weight),
+    element("span", "badge", say(weight)),
     element("code", "", rule),
     element("span", "soft", summary),
   ];
@@ -117,8 +118,9 @@ function ruleGroup({ rule, weight, summary, findings }, index, groups) {
 
 function skipGroup({ reason, incomplete, scope, rules, products }) {
   const ids = products.slice(0, 100).map((index) => report.products[index].id);
-  const whose = products.length > 1 ? ` of ${number(products.length)} ${report.noun}s` : ids.map((id) => ` of ${id}`);
-  const heading = [incomplete && element("span", "badge", "incomplete"), element("span", "", reason), element("span", "soft", scope + whose)];
+  const phrase = products.length > 1 ? `scope of ${report.noun}s` : "scope of one";
+  const whose = products.length ? say(phrase, { scope, id: ids[0], count: number(products.length) }) : scope;
+  const heading = [incomplete && element("span", "badge", say("incomplete")), element("span", "", reason), element("span", "soft", whose)];
   const names = element("p", "", ids.join(", "), products.length > ids.length && ", …");
   const body = element("div", "finding", element("code", "", rules.join(", ")), names);
   return fold(incomplete ? "incomplete" : "", heading, false, (details) => details.append(body));
@@ -138,7 +140,7 @@ function refresh() {
       return { ...group, findings: matching.filter((each) => inScope(report.products[each.product])) };
     })
     .filter((group) => group.findings.length);
-  const products = gravestFirst.filter((each) => passes(each) && (concerned.has(each) || (!filter.weight && mentions(each.id, each.path))));
+  const products = gravestFirst.filter((each) => passes(each) && (concerned.has(each) || (!filter.weight && mentions(each.id, each.path, each.version))));
   const listed = new Set(filter.product ? [filter.product] : products);
   const skipped = report.skipped
     .filter((group) => group.products.length || inScope(undefined))
@@ -152,7 +154,7 @@ function refresh() {
   fill("unrecognised", report.unrecognised.filter((each) => mentions(...each)), 20, ([path, reason]) =>
     element("p", "row", element("code", "", path), element("span", "soft", reason)),
   );
-  if (!groups.length) byId("findings").append(element("p", "row soft", report.groups.length ? "None match the filters." : "None."));
+  if (!groups.length) byId("findings").append(element("p", "row soft", say(report.groups.length ? "no matches" : "no findings")));
   for (const id of ["skipped", "unrecognised", "next"]) byId(id).parentNode.hidden = !byId(id).childElementCount;
   byId("products-count").textContent = outOf(listed.size, report.products.length);
   byId("findings-count").textContent = outOf(countFindings(groups), countFindings(report.groups));
@@ -161,12 +163,8 @@ function refresh() {
 }
 
 function startMap() {
-  const point = (product) => (byId("pointed").textContent = product ? `${product.id}: ${product.status}` : "");
-  const created = createMap(byId("map"), report.map, point, (product) => toggle("product", product ?? null));
-  byId("zoom-in").onclick = () => created.zoom(0.5);
-  byId("zoom-out").onclick = () => created.zoom(2);
-  byId("zoom-fit").onclick = created.fit;
-  return created;
+  const caption = (product) => say("pointed", { id: product.id, status: say(product.status) });
+  return createMap(report.map, { caption, onPick: (product) => pick(product ?? null) });
 }
 
 const countFindings = (groups) => groups.reduce((sum, group) => sum + group.findings.length, 0);

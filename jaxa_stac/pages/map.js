@@ -1,7 +1,7 @@
-"use strict";
-
 /** A plate carrée map in an SVG element. Boxes are [west, south, east, north]; y is minus the latitude. */
-function createMap(svg, chart, onPoint, onPick) {
+function createMap(chart, { caption, onPick }) {
+  const svg = byId("map");
+  const onPoint = (product) => (byId("pointed").textContent = product ? caption(product) : "");
   const WIDE = 90; // degrees, from which a footprint is drawn faint so that others show through
   const LEAST_SPAN = 2;
   const LEAST_PIXELS = 4; // a footprint smaller than this is drawn as a dot
@@ -106,12 +106,13 @@ function createMap(svg, chart, onPoint, onPick) {
     event.preventDefault();
     zoom(event.deltaY > 0 ? 1.25 : 0.8, position(event));
   };
+  byId("zoom-in").onclick = () => zoom(0.5);
+  byId("zoom-out").onclick = () => zoom(2);
+  byId("zoom-fit").onclick = fit;
   fit();
   new ResizeObserver(look).observe(svg);
 
   return {
-    fit,
-    zoom,
     show(chosen) {
       products = chosen.filter((each) => each.box);
       draw();
