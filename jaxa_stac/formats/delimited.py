@@ -1,10 +1,11 @@
-"""Rows of numbers with a comma and blanks between them, streamed in blocks. No step loops over lines in Python."""
+"""Rows of numbers with a comma and blanks between them, streamed in blocks."""
 
 import codecs
 import io
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -12,12 +13,14 @@ from numpy.typing import NDArray
 
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats import sniff
+from jaxa_stac.formats.hundredths import parse_hundredths
 from jaxa_stac.formats.statistics import FIRST_PLACES
 from jaxa_stac.formats.text import marked_encoding
 
-_BLOCK_BYTES = 1 << 20
+_BLOCK_BYTES = 1 << 19
 _EDGE_BYTES = 1024
 _LONGEST_SHOWN = 120
+_ANY_DECIMAL = r"[-+]?(?:[0-9]{1,6}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})"
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0e-\x19\x1b-\x1f]")
 _DOS_END_OF_FILE = "\x1a"
 
@@ -51,23 +54,25 @@ def first_line(head: bytes) -> str:
 
 
 class Table:
-    """A header line, then rows whose fields match `patterns`. Faults gather here as `rows` is consumed.
+    """A header line, then rows of numbers. Faults gather here as `rows` is consumed.
+
+    Each column has two decimals, and at most so many `digits` before them. Unless it `is_strict`, any decimal number
+    will do, and any blanks around it.
 
     Raises a FormatError if the stream is not text, or ends in the middle of a row.
     """
 
-    def __init__(self, stream: BinaryIO, patterns: Sequence[str], *, is_strict: bool = True) -> None:
+    def __init__(self, stream: BinaryIO, digits: Sequence[int], *, is_strict: bool = True) -> None:
         self.changes: dict[str, None] = {}
         """How the file differs from plain ASCII with one line feed after each row, in the order found."""
         self.bad_separators = Lines()
         self.bad_numbers = Lines()
         self.skipped_rows = 0
         """Those that cannot be read. A row that only lacks the blanks after its commas can."""
-        self._stream, self._width = stream, len(patterns)
-        self._exact = " *" + ", +".join(patterns)
+        self._stream, self._digits, self._is_strict = stream, digits, is_strict
+        patterns = [rf"-?[0-9]{{1,{most}}}\.[0-9]{{2}}" if is_strict else _ANY_DECIMAL for most in digits]
         self._readable = "[ \t]*" + "[ \t]*,[ \t]*".join(patterns) + "[ \t]*"
-        if not is_strict:
-            self._exact = self._readable
+        self._separated = " *" + ", +".join(patterns) + "[ \t]*" if is_strict else self._readable
         head = stream.read(_EDGE_BYTES)
         self._encoding, self._start = marked_encoding(head)
         line = first_line(head)
@@ -91,49 +96,38 @@ class Table:
                 block, number, awaits_header = block[blank:].partition(b"\n")[2], number + blank + 1, False
             if not block:
                 continue
-            # One pass of the regular expression clears a whole block. Only a faulty one is split into lines.
-            if _matches(_binary_array(block, np.array([0, len(block)])), f"(?:{self._exact}\n)*")[0]:
-                columns = self._parse(block)
-                yield Rows(np.arange(number, number + len(columns[0])), columns)
-                number += len(columns[0])
+            if (columns := parse_hundredths(block, self._digits, needs_blanks=self._is_strict)) is not None:
+                yield Rows(np.arange(number, number + columns.shape[1]), list(columns))
+                number += columns.shape[1]
             else:
                 yield from self._sift(block, number)
                 number += block.count(b"\n")
 
     def _sift(self, block: bytes, number: int) -> Iterator[Rows]:
-        characters = np.frombuffer(block, np.uint8)
-        offsets = np.concatenate([[0], np.flatnonzero(characters == ord("\n")) + 1])
-        lines = _binary_array(block, offsets)
-        readable, blank = _matches(lines, f"{self._readable}\n"), _matches(lines, "[ \t]*\n")
-        separated = _matches(lines, f"{self._exact}[ \t]*\n")
-        whole = _matches(lines, ",".join(["[^,]*"] * self._width))
+        """The slow way, for a block with a line that is not as it should be."""
+        lines = block.decode("latin-1").split("\n")[:-1]
+
+        def matching(pattern: str) -> NDArray[np.bool_]:
+            return np.fromiter(map(bool, map(re.compile(pattern).fullmatch, lines)), np.bool_, len(lines))
+
+        readable = separated = matching(self._separated)
+        blank, whole = ~readable, readable
+        if not separated.all():
+            readable, blank = matching(self._readable), matching("[ \t]*")
+            whole = np.array([line.count(",") for line in lines]) == len(self._digits) - 1
         self.skipped_rows += int(np.count_nonzero(~(readable | blank)))
         self._note(blank.any(), "it has blank lines")
-        self._note((separated & ~_matches(lines, f"{self._exact}\n")).any(), "lines end in blanks")
+        self._note(any(line[-1] in " \t" for line in compress(lines, separated)), "lines end in blanks")
         faults = (
             (self.bad_separators, (readable & ~separated) | ~(whole | blank)),
             (self.bad_numbers, whole & ~readable),
         )
         for fault, wrong in faults:
             for index in fault.room_for(wrong):
-                line = block[offsets[index] : offsets[index + 1] - 1][:_LONGEST_SHOWN]
-                fault.first.append((number + index, repr(line)[2:-1]))
+                fault.first.append((number + index, ascii(lines[index][:_LONGEST_SHOWN])[1:-1]))
         if readable.any():
-            kept = characters[np.repeat(readable, np.diff(offsets))]
-            yield Rows(number + np.flatnonzero(readable), self._parse(kept.tobytes()))
-
-    def _parse(self, block: bytes) -> list[NDArray[np.float32]]:
-        import pyarrow as pa
-        from pyarrow import csv
-
-        names = [str(index) for index in range(self._width)]
-        table = csv.read_csv(
-            pa.BufferReader(block),
-            csv.ReadOptions(use_threads=False, column_names=names, block_size=len(block) + 1),
-            csv.ParseOptions(quote_char=False),
-            csv.ConvertOptions(column_types=dict.fromkeys(names, pa.float32()), null_values=[]),
-        )
-        return [np.from_dlpack(column.combine_chunks()).view(np.float32) for column in table.columns]
+            values = np.loadtxt(compress(lines, readable), np.float32, delimiter=",", ndmin=2)
+            yield Rows(number + np.flatnonzero(readable), list(values.T))
 
     def _blocks(self) -> Iterator[bytes]:
         """Whole lines, in UTF-8, each ending in one line feed."""
@@ -175,18 +169,3 @@ class Table:
         if applies:
             self.changes[change] = None
         return bool(applies)
-
-
-def _binary_array(data: bytes, offsets: NDArray[Any]) -> Any:
-    import pyarrow as pa
-
-    buffers = [None, pa.py_buffer(offsets.astype(np.int32)), pa.py_buffer(data)]
-    return pa.Array.from_buffers(pa.binary(), len(offsets) - 1, buffers)
-
-
-def _matches(array: Any, pattern: str) -> NDArray[np.bool_]:
-    from pyarrow import compute
-
-    # Not `to_numpy`, which imports pandas wherever that is installed.
-    matched = compute.match_substring_regex(array, rf"\A{pattern}\z").cast("uint8")
-    return np.from_dlpack(matched).view(np.bool_)

@@ -47,10 +47,9 @@ def read_flat(stream: BinaryIO, size: int, *, quick: bool = False) -> Flat:
     if quick and (not is_gzipped or _stated_size(stream, stored) == size):
         return Flat(is_gzipped, name, None)
     stream.seek(0)
-    content = np.empty(size, np.uint8)
     source: Any = igzip.IGzipFile(fileobj=stream, mode="rb") if is_gzipped else stream  # type: ignore[no-untyped-call]
     try:
-        filled = source.readinto(content.data)
+        content = source.read(size)
         has_more = bool(source.read(1))  # this also has the stream's checksum verified
     except EOFError:
         raise FormatError("is truncated: its gzip stream breaks off") from None
@@ -58,9 +57,9 @@ def read_flat(stream: BinaryIO, size: int, *, quick: bool = False) -> Flat:
         raise FormatError(f"is a corrupt gzip file ({error})") from error
     if has_more:
         raise SizeError(f"inflates to more than {size:,} bytes", None)
-    if filled != size:
-        raise SizeError(f"holds {filled:,} bytes, not {size:,}", filled)
-    return Flat(is_gzipped, name, content)
+    if len(content) != size:
+        raise SizeError(f"holds {len(content):,} bytes, not {size:,}", len(content))
+    return Flat(is_gzipped, name, np.frombuffer(content, np.uint8))
 
 
 def _inner_name(head: bytes) -> str | None:

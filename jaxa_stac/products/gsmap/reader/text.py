@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats.delimited import Table, first_line
+from jaxa_stac.formats.hundredths import MOST_DIGITS
 from jaxa_stac.formats.statistics import Places
 from jaxa_stac.products.gsmap.cells import Scan, differ
 from jaxa_stac.products.gsmap.facts import Granule
@@ -40,7 +41,7 @@ def read_csv(granule: Granule, stream: BinaryIO, quick: bool) -> None:
     count = 3 if first_line(stream.read(1024)).count(",") == 2 else 4
     stream.seek(0)
     listing = Listing(areas.area_rates(granule.kind)[: count - 2], may_count_east_to_360=True)
-    _read(granule, Table(stream, [areas.NUMBER] * count, is_strict=False), listing, quick)
+    _read(granule, Table(stream, [MOST_DIGITS] * count, is_strict=False), listing, quick)
 
 
 def _differences(listing: Listing, gridded: Granule) -> dict[int, Places]:

@@ -26,8 +26,6 @@ AREAS = {
 """Table 6, as west, south, east and north."""
 COLUMNS = ("Lat", "Lon", "RainRate", "Gauge-calibratedRain")
 HEADER = " " + ",  ".join(COLUMNS)
-NUMBER = r"[-+]?(?:[0-9]{1,6}\.?[0-9]{0,20}|\.[0-9]{1,20})"
-"""Any decimal number, since the widths have changed over the years."""
 CLAUSES = {Kind.HOURLY: EORC.section("5"), Kind.DAILY: EORC.section("8"), Kind.MONTHLY: EORC.section("11")}
 TOTAL = "mm/month"
 
