@@ -68,6 +68,8 @@ class Coverage:
     version: str | None = None
     item_id: str | None = None
     """Where it is not simply the product's id."""
+    id: str | None = None
+    """The product's id for reports, where its content has corrected the one that `find` took from a name."""
 
 
 @dataclass(kw_only=True)

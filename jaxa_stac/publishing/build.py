@@ -17,6 +17,7 @@ from jaxa_stac.errors import UsageError
 from jaxa_stac.publishing.cache import BuildCache
 from jaxa_stac.publishing.publisher import Publisher
 from jaxa_stac.publishing.remove import collection_text
+from jaxa_stac.publishing.same_time import same_time_notes
 from jaxa_stac.publishing.served_folders import served_folders
 from jaxa_stac.publishing.staging import ItemOptions, stage_item
 from jaxa_stac.publishing.unchanged import Outcome
@@ -132,15 +133,16 @@ def build(
     outcomes = sorted(publisher.outcomes, key=lambda each: report_order(each.report))
     left_out = [each for each in outcomes if each.reason]
     misplaced = [each for each in outcomes if each.misplacement]
+    addresses = {each.address for each in outcomes if not each.reason}
     return BuildResult(
         report=check_delivery(comparison, [*found.unrecognised, *publisher.unrecognised], options, paths),
         catalog=folder / layout.CATALOG,
-        published=len({each.address for each in publisher.outcomes if not each.reason}),
+        published=len(addresses),
         unchanged=unchanged,
         left_out=tuple((options.with_policy(each.report), each.reason) for each in left_out),
         misplaced=tuple((options.with_policy(each.report), each.misplacement) for each in misplaced),
         removed=tuple(writer.deleted),
-        notes=tuple(_notes(writer, item_options, publisher.outcomes, inputs)),
+        notes=(*_notes(writer, item_options, publisher.outcomes, inputs), *same_time_notes(folder, addresses)),
     )
 
 

@@ -1,6 +1,6 @@
 """Collections, with extents and summaries that are true of their Items."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -11,6 +11,16 @@ from jaxa_stac.stac.items import extensions_used
 from jaxa_stac.stac.summary import ItemSummary
 
 JAXA_DATA_POLICY = "https://earth.jaxa.jp/en/data/policy/"
+
+
+@dataclass(frozen=True)
+class Series:
+    """How the Items of a Collection form several time series, such as two versions of one product."""
+
+    fields: Sequence[str]
+    """The properties that tell the series apart."""
+    place: Callable[[str], tuple[Hashable, Hashable] | None]
+    """From an Item's id to its time and its series. Items of one time are in one sub-catalog."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +41,7 @@ class CollectionText:
     """With `bbox`, the extent of the whole product. Only a Collection without Items uses them."""
     fields: Mapping[str, Any] = field(default_factory=dict)
     links: Sequence[Mapping[str, str]] = ()
+    series: Series | None = None
     subcatalogs: Callable[[str], Sequence[str]] = lambda item_id: ()
     """From an Item's id to the nested sub-catalogs that hold it, such as `("2024", "01", "15")`.
 

@@ -51,7 +51,7 @@ def check_product(product: Product, options: Options) -> CheckedProduct:
     hrefs = {role: file.href for role, file in product.files.items()}
     report = ProductReport(
         kind=product.kind,
-        id=product.id,
+        id=coverage.id or product.id,
         path=product.path,
         status=verdict(findings, not_checked, options.fail_on),
         findings=tuple(_with_paths(findings, product)),
@@ -62,7 +62,7 @@ def check_product(product: Product, options: Options) -> CheckedProduct:
         start=coverage.start,
         end=coverage.end,
         listed=tuple(sorted(verified.listed)),
-        fingerprint=Fingerprint(dict(family.fingerprint(facts)), hrefs, coverage.item_id or product.id),
+        fingerprint=Fingerprint(dict(family.fingerprint(facts)), hrefs, coverage.item_id or coverage.id or product.id),
     )
     report = options.with_policy(report)
     if options.previews and not options.quick and (options.preview_passed or report.status is not Status.PASSED):

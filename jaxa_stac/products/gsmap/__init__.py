@@ -51,7 +51,8 @@ class Gsmap(Family[Granule]):
         period = None if facts.role in FLAGS.values() else facts.identity.period
         start, end = (period.start, period.stop) if period else (None, None)
         version = str(facts.identity.version) if facts.identity.version else None
-        return Coverage(facts.bbox, start, end, facts.split_footprint, version, facts.identity.id)
+        own_id = facts.identity.id if facts.kind is facts.filed_as else None
+        return Coverage(facts.bbox, start, end, facts.split_footprint, version, id=own_id)
 
     def fingerprint(self, facts: Granule) -> Mapping[str, bytes]:
         return fingerprint(facts)
@@ -70,6 +71,11 @@ class Gsmap(Family[Granule]):
         from jaxa_stac.products.gsmap.render import layers
 
         return layers(facts)
+
+    def misplacement(self, facts: Granule) -> str | None:
+        if facts.role in FLAGS.values():
+            return None
+        return "GDAL cannot place GSMaP's own files, and xarray takes their missing codes for rain"
 
     def preview(self, facts: Granule, size: int) -> Picture | None:
         from jaxa_stac.products.gsmap.render import rain_map

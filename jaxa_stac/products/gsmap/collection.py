@@ -10,7 +10,7 @@ from jaxa_stac.products.gsmap.names import CSV, HDF5, NETCDF, TEXT, Identity
 from jaxa_stac.products.gsmap.spec import flat
 from jaxa_stac.products.gsmap.spec.grid import BBOX
 from jaxa_stac.products.gsmap.spec.periods import Kind
-from jaxa_stac.stac.collections import JAXA_DATA_POLICY, CollectionText
+from jaxa_stac.stac.collections import JAXA_DATA_POLICY, CollectionText, Series
 
 ASSETS: dict[str, dict[str, Any]] = {
     HDF5: {"title": "All variables, as HDF5", "type": MediaType.HDF5.value, "roles": ["data"]},
@@ -71,6 +71,9 @@ def collection_text(kind: Kind) -> CollectionText:
         summarised=(*(f"gsmap:{name}" for name in _SUMMARISED), "conformance:status"),
         bbox=BBOX,
         period=(datetime(1998, 1, 1, tzinfo=UTC), None),
+        series=Series(
+            ("gsmap:processing_mode", "version", *["gsmap:area"] * (kind is Kind.MONTHLY)), partial(_place, kind)
+        ),
         subcatalogs=partial(_subcatalogs, kind),
         fields=({"sci:doi": doi} if doi else {}) | {"sci:publications": [_PAPER]},
         links=[{"rel": "cite-as", "href": f"https://doi.org/{doi}"}] if doi else [],
@@ -83,3 +86,10 @@ def _subcatalogs(kind: Kind, item_id: str) -> tuple[str, ...]:
     if identity is None or identity.period is None:
         raise ValueError(f"{item_id} is no id of {kind}")
     return (item_id[:4], item_id[4:6], item_id[6:8])[: {Kind.HOURLY: 3, Kind.DAILY: 2, Kind.MONTHLY: 1}[kind]]
+
+
+def _place(kind: Kind, item_id: str) -> tuple[object, object] | None:
+    """Areas make a mosaic with each other and with the globe, but a month's hold totals where the globe holds rates."""
+    if not (identity := Identity.from_id(kind, item_id)):
+        return None
+    return identity.period, (identity.mode, identity.version, kind is Kind.MONTHLY and identity.area is not None)

@@ -1,5 +1,6 @@
 """Where on the globe a variable has what: the little that is kept of a whole grid."""
 
+import math
 import zlib
 from collections.abc import Callable
 from functools import cached_property
@@ -26,8 +27,8 @@ _TURNS: dict[str, Callable[[Sample], Sample]] = {
     "shifted by 180° of longitude": grid.roll,
     "flipped top to bottom and shifted by 180° of longitude": lambda cells: grid.roll(cells)[::-1],
 }
-_ALIKE = 0.45
-"""A correlation of where it rains. Real hours in a row have about 0.7, and under 0.1 if one of them is turned."""
+_UNRELATED, _ALIKE, _REPEATED = 0.2, 0.45, 0.7
+"""Correlations of where it rains. Real hours in a row have about 0.7, and under 0.1 if one of them is turned."""
 _FEWEST_WET = 50
 
 
@@ -102,20 +103,30 @@ def are_alike(first: Sample, second: Sample) -> bool:
 
 
 def turn_between(first: Sample, second: Sample) -> str | None:
-    """If it rains in unrelated places in two maps, and one turn of either brings them together: that turn."""
-    if (as_stored := _likeness(first, second)) >= _ALIKE:
+    """If it rains in different places in two maps, and one turn of either brings them together: that turn."""
+    if not (as_stored := _likeness(first, second)) < _ALIKE:
         return None
     best = max(_TURNS, key=lambda words: _likeness(_TURNS[words](first), second))
     return best if _likeness(_TURNS[best](first), second) >= max(_ALIKE, 2 * as_stored) else None
 
 
+def are_unrelated(first: Sample, second: Sample) -> bool:
+    """However they are turned."""
+    return _likeness(first, second) < _UNRELATED and not turn_between(first, second)
+
+
+def is_stored_by_meridian(sample: Sample) -> bool:
+    """A flat row then holds three neighbouring meridians, so the map shows nearly the same thing three times."""
+    return _likeness(sample, np.roll(sample, sample.shape[1] // 3, axis=1)) >= _REPEATED
+
+
 def _likeness(first: Sample, second: Sample) -> float:
-    """The correlation of being wet, over the cells that both have."""
+    """The correlation of being wet, over the cells that both have. NaN if too few are wet, or too few dry."""
     valid = (first >= 0) & (second >= 0)
     ours, theirs = valid & (first > 0), valid & (second > 0)
     cells, one, other, both = (int(np.count_nonzero(each)) for each in (valid, ours, theirs, ours & theirs))
     if min(one, other, cells - one, cells - other) < _FEWEST_WET:
-        return 0
+        return math.nan
     return float((cells * both - one * other) / (one * other * (cells - one) * (cells - other)) ** 0.5)
 
 

@@ -143,7 +143,7 @@ def cut_gzip(folder):
 
 
 def drizzle_lost(cells):
-    return np.where(cells < 0.01, np.minimum(cells, 0), cells)
+    return np.where(cells < 0.02, np.minimum(cells, 0), cells)
 
 
 def no_valid_cell(folder):
@@ -203,6 +203,20 @@ def gauge_as_plain(folder):
 
 def copied_rate(file):
     file[f"Grid/{RATE}GC"][...] = file[f"Grid/{RATE}"][...]
+
+
+def elsewhere(cells):
+    return np.roll(cells, 700, axis=1)
+
+
+def gauge_of_another_time(folder):
+    flat(folder)
+    unpacked(flat(folder, "rate_gauge"), elsewhere)
+
+
+def hour_of_another_time(folder):
+    flat(folder)
+    unpacked(flat(folder, time="2024-07-01T01"), elsewhere)
 
 
 def middle_hour_flipped(folder):
@@ -369,3 +383,6 @@ case("forms.agree", "one_row_of_text", forms_apart, also=["gsmap.forms.agree", *
 case("forms.agree", "one_cell_of_flat", netcdf_and_flat, also=["gsmap.forms.agree"])
 case("series.turned", "middle_hour", middle_hour_flipped)
 case("series.mean", "a_tenth_more", lambda folder: day_with_its_hours(folder, where_valid(lambda cells: 1.1 * cells)))
+case("series.unrelated", "two_hours", hour_of_another_time, also=["gsmap.series.unrelated"])
+case("forms.unrelated", "two_files", gauge_of_another_time, also=["gsmap.forms.unrelated"])
+case("rain.transposed", "by_meridian", in_flat(lambda cells: cells.T))

@@ -10,6 +10,7 @@ import jaxa_stac
 from jaxa_stac.config.options import load_options
 from jaxa_stac.delivery.scratch import scratch
 from jaxa_stac.products.gsmap import FAMILY
+from jaxa_stac.products.gsmap.spec.areas import AREAS
 from jaxa_stac.products.gsmap.spec.variables import SENSORS
 from jaxa_stac.products.gsmap.synth import SyntheticGranule, generate_hourly, generate_monthly
 from jaxa_stac.stac.schemas import extension_url, load_schema
@@ -19,17 +20,23 @@ from tests.products.gsmap.granules import hourly, monthly, set_cells, small
 from tests.support import assert_valid_stac, run_command
 
 
-@pytest.mark.parametrize(("product", "examples"), [("hourly", 4), ("monthly", 4), ("text", 15)])
+@pytest.mark.parametrize(
+    ("product", "examples"),
+    [("hourly", 4), ("monthly", 4), ("text", 15), ("daily", 2), ("flat", 6), ("csv", 8), ("netcdf", 2)],
+)
 def test_any_granule_conforms_and_has_a_true_item(product, examples):
     @settings(max_examples=examples)
     @given(gsmap_granules(product=product))
     def check(recipe):
         with tempfile.TemporaryDirectory() as folder:
             item = jaxa_stac.create_item(recipe.write(Path(folder)))
-        assert item.properties["start_datetime"].startswith(recipe.time)
-        assert item.properties["end_datetime"].startswith(recipe.time)
-        assert item.id.endswith(f"_{recipe.mode}_v{recipe.version}")
-        assert (tuple(item.bbox), item.properties["conformance:warnings"]) == (recipe.bbox, [])
+        fields, is_from_noon = item.properties, len(recipe.time) == 10 and recipe.day == "p12Z-11Z"
+        assert fields["start_datetime"].startswith(recipe.time) != is_from_noon
+        assert fields["end_datetime"].startswith(recipe.time) != recipe.time.endswith(":30")
+        assert fields["gsmap:processing_mode"] == recipe.mode
+        assert fields.get("gsmap:product_version", recipe.version)[:2] == recipe.version[:2]
+        bbox = {"flat": (-180, -60, 180, 60), "csv": AREAS[recipe.area]}.get(product, recipe.bbox)
+        assert (tuple(item.bbox), fields["conformance:warnings"]) == (bbox, [])
 
     check()
 
@@ -95,6 +102,9 @@ def test_the_command_writes_what_it_is_asked_for(tmp_path):
         (generate_hourly, {"version": "06"}),
         (generate_hourly, {"bbox": "10,0,5,1"}),
         (generate_hourly, {"bbox": "1,2,3"}),
+        (generate_hourly, {"time": "2024-07-01T00:30"}),
+        (generate_hourly, {"mode": "NOW"}),
+        (generate_hourly, {"form": "csv", "area": "Europe"}),
         (generate_monthly, {"time": "2024-07-01T00"}),
     ],
 )
@@ -114,6 +124,9 @@ def test_the_preview_shows_one_wet_cell_in_its_place_and_leaves_missing_cells_cl
     assert picture[140, 9].tolist() == [150, 32, 140, 255]
     assert picture[140, 10].tolist() == picture[139, 9].tolist() == [238, 240, 236, 255]
     assert not picture[:30, :, 3].any()
+    is_coast = picture[..., :3].max(axis=2) < 128
+    assert is_coast[98:102, 99:104].any()  # Peru
+    assert not is_coast[95:115, 60:85].any()  # the Pacific west of it
 
 
 def test_sensor_bits_are_those_of_the_document():

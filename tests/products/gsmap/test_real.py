@@ -1,4 +1,4 @@
-"""No real GSMaP file could be found. This one is a GPM radar product, written by the same toolkit."""
+"""No real GSMaP HDF5 file could be found. This one is a GPM radar product, written by the same toolkit."""
 
 import h5py
 import pytest

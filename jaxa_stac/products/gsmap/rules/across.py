@@ -2,10 +2,11 @@
 
 import posixpath
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 from itertools import combinations
+from typing import TypeVar
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from jaxa_stac.products.gsmap.cells import differ
 from jaxa_stac.products.gsmap.facts import Granule
 from jaxa_stac.products.gsmap.fingerprint import HASHES, READ, SAMPLES
 from jaxa_stac.products.gsmap.names import HDF5, NETCDF, TEXT, Identity
-from jaxa_stac.products.gsmap.pattern import are_alike, turn_between, unpack
+from jaxa_stac.products.gsmap.pattern import Sample, are_alike, are_unrelated, turn_between, unpack
 from jaxa_stac.products.gsmap.reader import read_granule, whole_rate
 from jaxa_stac.products.gsmap.rules.text import STRUCTURE
 from jaxa_stac.products.gsmap.spec import flat, grid
@@ -28,6 +29,7 @@ from jaxa_stac.products.gsmap.spec.periods import Kind, Period
 
 rules: RuleSet[Delivered] = RuleSet()
 _WITH_BOTH_RATES = (HDF5, NETCDF, TEXT)
+Fault = TypeVar("Fault")
 Moment = tuple[str | None, str | None, Period]
 """A stream, its major version and a period."""
 
@@ -62,6 +64,20 @@ def the_gauge_rate_is_its_own(delivery: Delivered) -> Iterator[Mismatch]:
             yield _of(product, "Its gauge-calibrated rate equals the plain rate in every cell.")
 
 
+@rules.rule("gsmap.forms.unrelated", ERROR, flat.clause(Kind.HOURLY, flat.GAUGE), flat.clause(Kind.DAILY, flat.GAUGE))
+def both_rates_are_of_one_time(delivery: Delivered) -> Iterator[Mismatch]:
+    """In an hour or a day, it rains in much the same places in the plain rate and in the gauge-calibrated one.
+
+    Calibration changes amounts over land, and moves no storm. If the two are in separate files, both fail.
+    """
+    plain = {product.id: (product, data) for product, data in _sound(delivery, SAMPLES[0])}
+    for product, data in _sound(delivery, SAMPLES[1]):
+        twin, twins_data = plain.get(product.id, (product, None))
+        if product.kind != Kind.MONTHLY and twins_data and are_unrelated(unpack(data), unpack(twins_data)):
+            message = "Its plain and gauge-calibrated rates have rain in unrelated places: one is not of this time."
+            yield from (_of(each, message) for each in ([product] if twin is product else [twin, product]))
+
+
 @rules.rule("gsmap.series.turned", ERROR, flat.GRID, real=True)
 def neighbours_lie_the_same_way(delivery: Delivered) -> Iterator[Mismatch]:
     """No rate is flipped, mirrored or shifted by 180° against the period before or after, or against its gauge twin.
@@ -69,34 +85,18 @@ def neighbours_lie_the_same_way(delivery: Delivered) -> Iterator[Mismatch]:
     Rain moves little in an hour, so a turn that brings two maps together shows that one of them is wrong. It is the one
     that agrees with fewer of its other neighbours. If that does not tell, both fail.
     """
-    samples = {id(product): (product, data) for part in SAMPLES[::-1] for product, data in _sound(delivery, part)}
-    by_moment: dict[Moment, list[int]] = defaultdict(list)
-    for key, (product, _) in samples.items():
-        if moment := _moment(product):
-            by_moment[moment].append(key)
-    read = lru_cache(maxsize=16)(lambda key: unpack(samples[key][1]))
-    support: Counter[int] = Counter()
-    turned = []
-    for (mode, version, period), keys in by_moment.items():
-        later = by_moment.get((mode, version, replace(period, index=period.index + 1)), ())
-        twins = (pair for pair in combinations(keys, 2) if flat.GAUGE in _roles(*(samples[key][0] for key in pair)))
-        for pair in (*twins, *((one, other) for one in keys for other in later)):
-            if are_alike(*map(read, pair)):
-                support.update(pair)
-            elif turn := turn_between(*map(read, pair)):
-                support.subtract(pair)
-                turned.append((pair, turn))
-    blamed = {
-        key: (other, turn)
-        for pair, turn in turned
-        for key, other in (pair, pair[::-1])
-        if support[key] <= support[other]
-    }
-    for key, (other, turn) in blamed.items():
-        neighbour = samples[other][0].path
-        who = "Its rain map" if support[key] < support[other] else f"Either its rain map or that of {neighbour}"
-        beside = f"{neighbour} has it" if support[key] < support[other] else "the other has it"
-        yield _of(samples[key][0], f"{who} is {turn}: only when that is undone does it have rain where {beside}.")
+    for product, other, turn, is_sure in _odd_ones(delivery, turn_between):
+        who, whose = ("Its rain map", other.path) if is_sure else (f"Its rain map or that of {other.path}", "the other")
+        yield _of(product, f"{who} is {turn}: only when that is undone does it have rain where {whose} has.")
+
+
+@rules.rule("gsmap.series.unrelated", WARNING, flat.NAMES, real=True)
+def an_hour_follows_from_the_last(delivery: Delivered) -> Iterator[Mismatch]:
+    """It rains in much the same places as in the hour before and the hour after, unless input was lacking."""
+    hours = replace(delivery, products=[each for each in delivery.products if each.kind == Kind.HOURLY])
+    for product, other, _, _ in _odd_ones(hours, are_unrelated):
+        if other.id != product.id:
+            yield _of(product, f"Its rain is unrelated to that of {other.path}, so one may be of another time.")
 
 
 @rules.rule("gsmap.series.mean", WARNING, flat.clause(Kind.DAILY, flat.RATE), flat.clause(Kind.DAILY, flat.GAUGE))
@@ -120,6 +120,32 @@ def a_day_is_the_mean_of_its_hours(delivery: Delivered) -> Iterator[Mismatch]:
                 if wrong := np.count_nonzero(valid & ~np.isclose(day, stack.mean(axis=0), rtol=0.01, atol=0.01)):
                     message = f"It is not the mean of its 24 hours in {wrong:,} of {valid.sum():,} sampled cells."
                     yield _of(product, message)
+
+
+def _odd_ones(
+    delivery: Delivered, fault_between: Callable[[Sample, Sample], Fault | None]
+) -> Iterator[tuple[ProductReport, ProductReport, Fault, bool]]:
+    """Each product at odds with a neighbour that has no less support: the two, the fault, and whether it has more."""
+    samples = {id(product): (product, data) for part in SAMPLES[::-1] for product, data in _sound(delivery, part)}
+    by_moment: dict[Moment, list[int]] = defaultdict(list)
+    for key, (product, _) in samples.items():
+        if moment := _moment(product):
+            by_moment[moment].append(key)
+    read = lru_cache(maxsize=16)(lambda key: unpack(samples[key][1]))
+    support: Counter[int] = Counter()
+    faults = []
+    for (mode, version, period), keys in sorted(by_moment.items(), key=lambda each: each[0][2]):
+        later = by_moment.get((mode, version, replace(period, index=period.index + 1)), ())
+        twins = (pair for pair in combinations(keys, 2) if flat.GAUGE in _roles(*(samples[key][0] for key in pair)))
+        for pair in (*twins, *((one, other) for one in keys for other in later)):
+            if are_alike(*map(read, pair)):
+                support.update(pair)
+            elif fault := fault_between(*map(read, pair)):
+                support.subtract(pair)
+                faults += [(*pair, fault), (*pair[::-1], fault)]
+    blamed = {key: (other, fault) for key, other, fault in faults if support[key] <= support[other]}
+    for key, (other, fault) in blamed.items():
+        yield samples[key][0], samples[other][0], fault, support[key] < support[other]
 
 
 def _difference(like: ProductReport, *forms: dict[str, File]) -> tuple[int, Places]:

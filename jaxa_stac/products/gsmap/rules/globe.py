@@ -9,7 +9,7 @@ from jaxa_stac.products.gsmap.cells import Scan
 from jaxa_stac.products.gsmap.facts import FLAT, RATES_PART, Granule
 from jaxa_stac.products.gsmap.fingerprint import pixel_hash
 from jaxa_stac.products.gsmap.names import HDF5
-from jaxa_stac.products.gsmap.pattern import turn_between
+from jaxa_stac.products.gsmap.pattern import is_stored_by_meridian, turn_between
 from jaxa_stac.products.gsmap.rules.cells import ALL_RATES, CODES
 from jaxa_stac.products.gsmap.spec import flat
 from jaxa_stac.products.gsmap.spec.periods import Kind, clauses
@@ -96,6 +96,15 @@ def rates_lie_the_same_way(granule: Granule) -> Iterator[Mismatch]:
         plain, gauge = (rate.name for rate in granule.rates)
         message = f"One of {plain} and {gauge} is {turn}: only then does it rain in the same places in both."
         yield _of(granule, plain, None, None, message)
+
+
+@rules.rule("gsmap.rain.transposed", ERROR, flat.GRID, needs=(FLAT,), each=ALL_RATES, real=True)
+def flat_rows_are_parallels(granule: Granule, name: str) -> Iterator[Mismatch]:
+    """A flat rate is not stored meridian by meridian, which makes its rain repeat every 120° of longitude."""
+    scan = granule.scans[name]
+    if scan.pattern and not scan.illegal.count and is_stored_by_meridian(scan.pattern.sample):
+        message = "The grid is transposed: it is stored meridian by meridian, and should be parallel by parallel."
+        yield _of(granule, name, None, None, message)
 
 
 @rules.rule("gsmap.rain.uncorrected", ERROR, *clauses("table {}.2-4"), needs=(HDF5, RATES_PART))

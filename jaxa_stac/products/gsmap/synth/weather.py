@@ -68,7 +68,7 @@ def _rates(identity: Identity, observed: NDArray[np.bool_], order: Order, seed: 
     rates = [order.turn(np.empty(order.value, np.float32)) for _ in RATES[kind]]
     for rate in rates:
         rate[:] = profile[:, np.newaxis]
-        rate[336:1480:16, 16::32] = factor / 128
+        rate[336:1480:16, 16::32] = factor / 64
         rate[600:640, 200:260] = FLOAT_FILL
     random = np.random.default_rng(seed)
     for _ in range(_STORMS):
