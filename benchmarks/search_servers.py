@@ -4,6 +4,7 @@ import json
 import random
 import time
 from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import timedelta
 from http.client import HTTPConnection
@@ -81,13 +82,16 @@ def load_pgstac(dsn: str, counts: Mapping[str, int]) -> None:
     from jaxa_stac.catalog.export import pgstac
     from jaxa_stac.catalog.export.source import Source
 
+    def load(name: str) -> None:
+        with PgstacDB(dsn) as database:
+            Loader(database).load_items(items(name, counts[name]), Methods.insert, chunksize=10_000)
+
     servers.install_pgstac(dsn)
     pgstac.export(Source(EXAMPLE), dsn)  # for the Collections and the queryables
     with psycopg.connect(dsn, autocommit=True, options="-c search_path=pgstac,public") as connection:
         connection.execute("DELETE FROM items")
-        with PgstacDB(dsn) as database:
-            for name, count in counts.items():
-                Loader(database).load_items(items(name, count), Methods.insert, chunksize=20_000)
+        with ThreadPoolExecutor(3) as pool:  # so that the loader and the database work at once
+            list(pool.map(load, sorted(counts, key=lambda name: -counts[name])))
         connection.execute("UPDATE queryables SET property_index_type = 'BTREE' WHERE name = 'conformance:status'")
         connection.execute("VACUUM ANALYZE")
         connection.execute("CHECKPOINT")

@@ -16,6 +16,7 @@ from jaxa_stac.delivery import paths, remote
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")
 _ORIGIN = re.compile(r"[^/?#]+://[^/?#]*")
 _PATH = re.compile(r"[^?#]*")
+_BESIDE = re.compile(r"\.(?:/\w[\w.-]*)+")
 _MACHINE_PATH = re.compile(r"/vsi|file:|[a-z]:[/\\]", re.I)
 
 
@@ -76,6 +77,8 @@ class Site:
         """The meaning of an href in the file at `location`."""
         if href.startswith("/vsi"):
             return href
+        if not self_url and _BESIDE.fullmatch(href):  # nearly every href, and a quarter of the cost
+            return location.rpartition("/")[0] + href[1:]
         if not is_url(href):
             path = local_path(posixpath.dirname(location), href)
             if not (self_url or href.startswith("//")) or os.path.exists(path):
@@ -102,7 +105,7 @@ class Site:
     def read(self, location: str) -> bytes:
         if not os.path.isfile(location):
             raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), location)
-        with open(location, "rb") as stream:
+        with open(location, "rb", buffering=0) as stream:
             return stream.read()
 
     def with_credentials(self, url: str) -> str:

@@ -27,7 +27,7 @@ from jaxa_stac.workers.execution import Progress
 T = TypeVar("T")
 _LOG = logging.getLogger(__name__)
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
-_WRITING = "PRAGMA page_size = 16384; PRAGMA synchronous = 1; PRAGMA cache_size = -65536;"
+_WRITING = "PRAGMA page_size = 8192; PRAGMA synchronous = 1; PRAGMA cache_size = -65536;"
 _LEAST_PAUSE_SECONDS = 2.0
 _TRUSTED_ITEMS = 1000
 """In a smaller catalog, looking at every file takes no time worth saving."""
@@ -140,7 +140,7 @@ class Index:
             db = pool.pop()
         except IndexError:
             db = sqlite3.connect(self._path, timeout=60, isolation_level=None, check_same_thread=False)
-            db.execute("PRAGMA query_only = ON")
+            db.executescript("PRAGMA query_only = ON; PRAGMA cache_size = -16384")
             db.create_function("instant", 1, times.instant_or_midnight, deterministic=True)
             db.create_function("as_text", 2, tables.as_text, deterministic=True)
         try:

@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+import orjson
+
 from jaxa_stac.search import filters, limits, tables, times
 from jaxa_stac.search.filter_query import parse_query
 from jaxa_stac.search.filter_text import parse_text
@@ -30,11 +32,16 @@ _STEPS_BETWEEN_CLOCK_READINGS = 200_000
 
 @dataclass(frozen=True)
 class Page:
-    items: list[dict[str, Any]]
+    documents: list[bytes]
     matched: int
     next_token: str | None
     unknown_names: list[str]
     """Properties that the search names and no Item has."""
+
+    @property
+    def items(self) -> Iterator[dict[str, Any]]:
+        """One by one, since a thousand parsed Items at once keep the garbage collector busy."""
+        return map(orjson.loads, self.documents)
 
 
 @dataclass(frozen=True)
@@ -78,17 +85,14 @@ def run(snapshot: Snapshot, search: Search, seconds: float = math.inf) -> Page:
             # Of two places to start from, SQLite might take the earlier.
             selection = _Selection([*selection.conditions, end, *([] if search.token else [start])])
             if match.tallies:  # each is in order in its index, and the page is among the first Items of each
-                tests = (
-                    f"collection = {statement.bind(c)} AND status IS {statement.bind(s)}" for c, s in match.tallies
-                )
-                selection = _with_keys(
-                    str([row[0] for test in tests for row in first_rows(selection, test)]), statement
-                )
+                tests = ["collection = {} AND status IS {}".format(*map(statement.bind, key)) for key in match.tallies]
+                keys = [row[0] for test in tests for row in first_rows(selection, test)]
+                selection = _with_keys(str(keys), statement)
         rows = first_rows(selection)
 
-    items = snapshot.items([row[0] for row in rows[:size]])
+    documents = snapshot.documents([row[0] for row in rows[:size]])
     token = order.token(rows[size - 1][1:]) if len(rows) > size else None
-    return Page(items, match.total, token, statement.unknown_names)
+    return Page(documents, match.total, token, statement.unknown_names)
 
 
 def _select(search: Search, statement: Statement) -> _Selection:

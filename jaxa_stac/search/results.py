@@ -1,6 +1,7 @@
 """All pages of a search, for the command line."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from jaxa_stac.search import limits, query
@@ -25,14 +26,14 @@ class Results:
         ]
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
-        page, given = self._first, 0
-        while True:
-            items = page.items if self._limit is None else page.items[: self._limit - given]
-            yield from items
-            given += len(items)
-            if not page.next_token or given == self._limit:
-                return
+        return islice(self._items(), self._limit)
+
+    def _items(self) -> Iterator[dict[str, Any]]:
+        page = self._first
+        yield from page.items
+        while page.next_token:
             page = self._page(page.next_token)
+            yield from page.items
 
     def _page(self, token: str | None) -> query.Page:
         search = self._search.model_copy(update={"token": token})

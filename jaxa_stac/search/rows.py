@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -81,8 +82,8 @@ def read_batch(batch: Batch) -> Rows:
             when = item_times(item["properties"])
             documents.append((key, tables.pack(item, batch.samples[item["collection"]])))
         files.append((key, os.fsencode(file.path), file.stamp))
-        properties.append((key, orjson.dumps(_shallow(item["properties"])).decode()))
         profile, geometry = Profile.of(item), orjson.dumps(item.get("geometry"))
+        properties.append((key, orjson.dumps(_shallow(item["properties"], profile.traits)).decode()))
         rows.profiles[profile] += 1
         geometries.setdefault(geometry, file.path)  # global products share one
         heads.append((key, profile, item["id"], when, geometry))
@@ -90,7 +91,7 @@ def read_batch(batch: Batch) -> Rows:
     footprints = dict(zip(geometries, _footprints(geometries), strict=True))
     for key, (collection, status, _), name, when, geometry in heads:
         footprint = footprints[geometry]
-        items.append((key, collection, name, status, *when, *(footprint or (None,) * 6)))
+        items.append((key, collection, name, status, *when, *(footprint or (None,) * 7)))
         west, south, east, north = footprint[:4] if footprint else _NOWHERE
         place = tables.collection_number(collection)
         days = when.begins / times.DAY, when.ends / times.DAY + _THICKNESS
@@ -98,13 +99,17 @@ def read_batch(batch: Batch) -> Rows:
     return rows
 
 
-def _shallow(properties: dict[str, Any]) -> dict[str, Any]:
+def _shallow(properties: dict[str, Any], found: frozenset[Trait]) -> dict[str, Any]:
     """Objects inside objects, such as a datacube's variables, are most of the bytes that a filter would parse."""
     return properties | {
-        name: {key: {} if type(inner) is dict else inner for key, inner in value.items()}
-        for name, value in properties.items()
-        if type(value) is dict
+        name: {key: {} if type(inner) is dict else inner for key, inner in properties[name].items()}
+        for name in _objects(found)
     }
+
+
+@lru_cache(maxsize=256)
+def _objects(found: frozenset[Trait]) -> list[str]:
+    return [name for name, kind in found if kind == "object"]
 
 
 def _footprints(paths: dict[bytes, str]) -> list[tuple[Any, ...] | None]:
@@ -116,6 +121,7 @@ def _footprints(paths: dict[bytes, str]) -> list[tuple[Any, ...] | None]:
                 from_geojson(orjson.Fragment(geojson))  # for its message
     invalid = ~shapely.is_valid(shapes)
     shapes[invalid] = shapely.make_valid(shapes[invalid])
-    columns = (*shapely.bounds(shapes).T, is_box(shapes), shapely.to_wkb(shapes))
+    is_one_piece = shapely.get_type_id(shapes) <= shapely.GeometryType.POLYGON
+    columns = (*shapely.bounds(shapes).T, is_box(shapes), is_one_piece, shapely.to_wkb(shapes))
     rows = zip(*(column.tolist() for column in columns), strict=True)
     return [row if count else None for row, count in zip(rows, shapely.get_num_coordinates(shapes), strict=True)]

@@ -53,13 +53,14 @@ class Snapshot:
         row = self.db.execute(find, (item_id, collection_id)).fetchone()
         return tables.unpack(row[0], self.summary.samples[collection_id]) if row else None
 
-    def items(self, keys: list[int]) -> list[dict[str, Any]]:
+    def documents(self, keys: list[int]) -> list[bytes]:
+        """The JSON of these Items, in their order."""
         find = """
             SELECT document, collection FROM json_each(?) AS wanted
             CROSS JOIN items ON items.key = value CROSS JOIN item_documents ON item_documents.key = value
             ORDER BY wanted.key
         """
-        return [tables.unpack(blob, self.summary.samples[name]) for blob, name in self.db.execute(find, (str(keys),))]
+        return [tables.inflate(blob, self.summary.samples[name]) for blob, name in self.db.execute(find, (str(keys),))]
 
     def item_count(self) -> int:
         return int(self.db.execute("SELECT total(items) FROM tallies").fetchone()[0])

@@ -96,14 +96,18 @@ class Statement:
     def intersects(self, area: Area) -> str:
         """Boxes decide nearly every Item, and the shapes themselves the rest."""
         boxes = [tuple(map(self.bind, box)) for box in area.boxes]
-        touch = " OR ".join(f"west <= {e} AND east >= {w} AND south <= {n} AND north >= {s}" for w, s, e, n in boxes)
+        touching = [f"west <= {e} AND east >= {w} AND south <= {n} AND north >= {s}" for w, s, e, n in boxes]
         if area.fills_boxes:
-            inside = (f"west >= {w} AND east <= {e} AND south >= {s} AND north <= {n}" for w, s, e, n in boxes)
+            # One piece that lies between two opposite sides, and reaches the box, has a point in it.
+            inside = (
+                f"(west >= {w} AND east <= {e}) + (south >= {s} AND north <= {n}) + is_one_piece >= 2 AND {touches}"
+                for (w, s, e, n), touches in zip(boxes, touching, strict=True)
+            )
             certain = " OR ".join(["is_box", *inside])
         else:
             w, s, e, n = map(self.bind, area.shape.bounds)
             certain = f"is_box AND west <= {w} AND east >= {e} AND south <= {s} AND north >= {n}"
-        return f"(({touch}) AND ({certain} OR {self.relates(area, 'intersects')}))"
+        return f"(({' OR '.join(touching)}) AND ({certain} OR {self.relates(area, 'intersects')}))"
 
     def relates(self, area: Area, predicate: str) -> str:
         """Whether the area stands in this relation to the Item's footprint."""

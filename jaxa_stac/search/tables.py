@@ -6,7 +6,7 @@ from typing import Any
 import orjson
 from isal import isal_zlib
 
-FORMAT = 3
+FORMAT = 4
 """In the file's name. Raise it when the tables or their contents change."""
 
 # Items are narrow, so that a scan of them is quick. `datetime` is the start where the Item has none.
@@ -23,7 +23,7 @@ CREATE TABLE IF NOT EXISTS items (
     key INTEGER PRIMARY KEY, collection TEXT NOT NULL, id TEXT NOT NULL, status TEXT,
     datetime INTEGER NOT NULL, begins INTEGER NOT NULL, ends INTEGER NOT NULL,
     start_datetime INTEGER, end_datetime INTEGER,
-    west REAL, south REAL, east REAL, north REAL, is_box INTEGER, shape BLOB,
+    west REAL, south REAL, east REAL, north REAL, is_box INTEGER, is_one_piece INTEGER, shape BLOB,
     UNIQUE (id, collection)
 );
 CREATE TABLE IF NOT EXISTS item_files (key INTEGER PRIMARY KEY, path BLOB NOT NULL, stamp INTEGER NOT NULL);
@@ -57,12 +57,12 @@ def pack(document: dict[str, Any], sample: bytes = b"") -> bytes:
 
 
 def unpack(blob: bytes, sample: bytes = b"") -> dict[str, Any]:
-    document: dict[str, Any] = orjson.loads(_inflate(blob, sample))
+    document: dict[str, Any] = orjson.loads(inflate(blob, sample))
     return document
 
 
 def as_text(blob: bytes, sample: bytes) -> str:
-    return _inflate(blob, sample).decode()
+    return inflate(blob, sample).decode()
 
 
 def dumps(value: Any) -> bytes:
@@ -72,7 +72,7 @@ def dumps(value: Any) -> bytes:
         raise ValueError(f"it holds a value that cannot be served: {error}") from error
 
 
-def _inflate(blob: bytes, sample: bytes) -> bytes:
+def inflate(blob: bytes, sample: bytes) -> bytes:
     decompressor = zlib.decompressobj(zdict=sample)
     text = decompressor.decompress(blob)
     if not decompressor.eof:

@@ -111,12 +111,13 @@ def test_under_a_base_url_with_awkward_assets(tmp_path, http):
         "folder": {"href": str(tmp_path)},
         "cut": {"href": f"/vsizip/{tmp_path}/cut.zip/a.tif"},
         "remote": {"href": "/vsizip//vsicurl/https://data.example/a.zip/a.tif"},
+        "bucket": {"href": "/vsizip/{/vsitar/{/vsigzip//vsis3/bucket/a.tgz}/b.zip}/a.tif"},
     }
     catalog = catalogs.write(tmp_path / "catalog", [catalogs.item("a b", "c d") | {"assets": assets}])
     base = "https://stac.example/v1"
     with stac_api(catalog, "--base-url", f"{base}/") as url:
         [item] = http.get(f"{url}/v1/search", headers={"Host": "stac.example"}).json()["features"]
-        assert item["assets"].pop("remote") == assets["remote"]
+        assert all(item["assets"].pop(key) == assets[key] for key in ("remote", "bucket"))
         assert all(each["href"].startswith(base) for each in (*item["links"], *item["assets"].values()))
         got = {key: http.get(asset["href"].replace(base, url)) for key, asset in item["assets"].items()}
         assert http.get(f"{url}/collections/c d/items/a b/files/assets/remote/a.tif").status_code == 404

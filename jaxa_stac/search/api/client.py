@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 from urllib.parse import urlencode
 
+import orjson
 from fastapi import HTTPException, Request, Response
 
 from jaxa_stac.catalog.queryables import queryables
@@ -143,15 +144,16 @@ class Client:
         page = self._index.read(lambda snapshot: query.run(snapshot, search, limits.QUERY_SECONDS))
         items, selection = page.items, Selection(search.fields) if "fields" in search.model_fields_set else None
         if not selection or selection.may_keep("links", "assets", "stac_extensions"):
-            items = [link_item(item, base) for item in items]
-        if selection:
-            items = list(map(selection.apply, items))
+            items = (link_item(item, base) for item in items)
+        features = [
+            orjson.Fragment(orjson.dumps(item)) for item in (map(selection.apply, items) if selection else items)
+        ]
         links = [page_link("self", None), link("root", f"{base}/"), *other_links]
         if page.next_token:
             links.append(page_link("next", page.next_token))
-        counts = {"numberMatched": page.matched, "numberReturned": len(items)}
+        counts = {"numberMatched": page.matched, "numberReturned": len(features)}
         try:
-            return respond({"type": "FeatureCollection", **counts, "features": items, "links": links}, GEOJSON)
+            return respond({"type": "FeatureCollection", **counts, "features": features, "links": links}, GEOJSON)
         except TypeError as error:  # the links repeat the request
             raise QueryError(f"the request holds a value that is not JSON: {error}") from error
 

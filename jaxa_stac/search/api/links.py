@@ -1,6 +1,7 @@
 """The links of the API's documents. Nothing else in an Item changes."""
 
 import posixpath
+import re
 from typing import Any
 from urllib.parse import quote
 
@@ -10,6 +11,7 @@ from jaxa_stac.stac import schemas
 
 JSON, GEOJSON, JSON_SCHEMA = "application/json", "application/geo+json", "application/schema+json"
 QUERYABLES = "http://www.opengis.net/def/rel/ogc/1.0/queryables"
+_WAY_INTO_ARCHIVES = re.compile(r"^(?:/vsi(?:zip|tar)/(?:\{(?:/vsigzip/)?)?)+")
 
 
 def link(rel: str, href: str, media_type: str = JSON, **more: Any) -> dict[str, Any]:
@@ -61,5 +63,6 @@ def _own_links(document: dict[str, Any]) -> list[dict[str, Any]]:
 def _is_local(href: str) -> bool:
     if is_url(href):
         return False
-    outer = split_href(href)[0]
+    # How the outermost file's name starts is enough, and finding its end would be half the cost of a search.
+    outer = split_href(_WAY_INTO_ARCHIVES.sub("", href))[0]
     return not is_url(outer) and not outer.startswith("/vsi")
