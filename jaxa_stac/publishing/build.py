@@ -171,5 +171,7 @@ def _refuse_wrong_usage(paths: Iterable[PathLike], folder: Path, assets: str | N
         raise UsageError(f"asset URLs are for linked assets, and these would be beside their Items ({assets})")
     existing_root(folder, collection_text)
     for path in paths:
-        if "://" not in os.fspath(path) and Path(path).resolve().is_relative_to(folder):
+        # A link to one of the catalog's copies may stand in for a delivered file.
+        holder = Path(path).parent if os.path.isfile(path) else Path(path)  # noqa: PTH113
+        if "://" not in os.fspath(path) and holder.resolve().is_relative_to(folder):
             raise UsageError(f"{path} is inside the catalog's folder, where a build replaces and deletes files")

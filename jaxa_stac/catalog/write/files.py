@@ -4,11 +4,12 @@ import codecs
 import errno
 import os
 import shutil
-import time
+
 import uuid
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from time import sleep
 from typing import Any
 
 import orjson
@@ -119,5 +120,5 @@ def _patiently(change: Callable[[], object]) -> None:
         except OSError as error:
             if getattr(error, "winerror", None) not in _IN_USE:
                 raise
-        time.sleep(pause)
+        sleep(pause)
     change()

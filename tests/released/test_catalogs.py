@@ -1,0 +1,69 @@
+"""catalogs-1 holds what the first release built from two synthetic hours, one of them zipped, in each asset mode.
+
+`url` was built with --asset-url, and `link` without a base URL. The folder that they were built in reads /srv/released.
+"""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import jaxa_stac
+from tests.catalog.products import BASE_URL, granule, hour_id, items, load
+from tests.support import rule_ids, tree
+
+NEW = "2024-07-03T00"
+
+
+@pytest.fixture
+def home(tmp_path):
+    shutil.copytree(Path(__file__).with_name("catalogs-1"), tmp_path, dirs_exist_ok=True)
+    for path in tmp_path.glob("link/**/*.json"):
+        path.write_text(path.read_text(encoding="utf-8").replace("/srv/released", str(tmp_path)), encoding="utf-8")
+    return tmp_path
+
+
+def hrefs(catalog):
+    return {
+        (name, key): each["href"]
+        for name, item in items(catalog).items()
+        for key, each in item.document["assets"].items()
+    }
+
+
+def problems(home, mode):
+    urls = {str(home / "deliveries"): "https://example.com/deliveries"}
+    report = jaxa_stac.check(home / mode, asset_urls=urls, fail_on="warning")
+    return rule_ids(report) or (report.status != "passed" and [report.status]) or []
+
+
+@pytest.mark.parametrize(
+    ("mode", "new_href", "new_assets"),
+    [("link", "/", 1), ("url", "https://example.com/deliveries/GPM", 1), ("copy", "./", 2), ("cog", "./", 4)],
+)
+def test_a_build_without_flags_loses_nothing_and_goes_on_in_the_same_mode(home, mode, new_href, new_assets):
+    catalog = home / mode
+    (next(catalog.rglob(hour_id())) / "notes.txt").write_text("mine")
+    before, files = hrefs(catalog), tree(catalog)
+    assert problems(home, mode) == []
+
+    jaxa_stac.build(granule(home / "deliveries", NEW), catalog, workers=1)
+    new = [href for (name, _), href in hrefs(catalog).items() if name == hour_id(NEW)]
+    assert (new[0].startswith(new_href), len(new)) == (True, new_assets)
+    assert {name: data for name, data in files.items() if not name.endswith(".json")}.items() <= tree(catalog).items()
+
+    result = jaxa_stac.build(home / "deliveries", catalog, workers=1)
+    assert (result.report.exit_code, result.published, result.removed) == (0, 3, ())
+    assert (before.items() <= hrefs(catalog).items(), files.keys() <= tree(catalog).keys()) == (True, True)
+    assert problems(home, mode) == []
+    if mode != "link":
+        assert not [name for name, data in tree(catalog).items() if bytes(home) in data]
+
+
+def test_relinking_brings_one_up_to_date_without_its_deliveries(home):
+    shutil.rmtree(home / "deliveries")
+    jaxa_stac.relink(home / "cog", asset_hrefs="absolute")
+    assert all(href.startswith(f"{BASE_URL}/gsmap-hourly/2024/07/") for href in hrefs(home / "cog").values())
+    assert load(home / "cog/catalog.json")["jaxa-stac:assets"] == "cog"
+    assert (home / "cog/gsmap-hourly/footprints.png").is_file()
+    assert problems(home, "cog") == []
