@@ -1,9 +1,13 @@
+import itertools
 import json
+import shutil
+from contextlib import suppress
 
 import pytest
 import requests
 
 import jaxa_stac
+from jaxa_stac.catalog.write import files
 from scripts.servers import stac_api
 from tests.catalog.products import BASE_URL, assert_sound, build, granule, hour_id, items, load, other_granule
 from tests.publishing.commands import command
@@ -56,3 +60,23 @@ def test_they_need_a_base_url(tmp_path):
     with pytest.raises(jaxa_stac.UsageError, match="--base-url"):
         build([], tmp_path / "catalog", base_url=None, asset_hrefs="absolute")
     assert not (tmp_path / "catalog").exists()
+
+
+def test_an_update_that_is_cut_at_any_rename_leaves_the_item_true_of_its_files(tmp_path, catalog, monkeypatch):
+    build(other_granule(tmp_path / "in"), tmp_path / "fresh", assets="copy", asset_hrefs="absolute")
+    for left in itertools.count():
+        cut, allowed = shutil.copytree(catalog, tmp_path / str(left)), iter(range(left))
+
+        def patiently(change, allowed=allowed):
+            if next(allowed, None) is None:
+                raise OSError("the disk has gone")
+            change()
+
+        with monkeypatch.context() as patch, suppress(OSError):
+            patch.setattr(files, "_patiently", patiently)
+            build(tmp_path / "in", cut, assets="copy", replace=True)
+            break
+        assert set(rule_ids(jaxa_stac.check(cut))) <= {"catalog.unfinished", "catalog.extent"}
+        build(tmp_path / "in", cut, assets="copy", replace=True)
+        assert tree(cut) == tree(tmp_path / "fresh")
+    assert left > 10

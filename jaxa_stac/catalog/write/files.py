@@ -4,7 +4,6 @@ import codecs
 import errno
 import os
 import shutil
-
 import uuid
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager

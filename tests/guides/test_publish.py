@@ -1,0 +1,41 @@
+"""The guide's commands take tiles to an S3 server on loopback: real ones if they are at hand, and else synthetic."""
+
+import os
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import rasterio
+
+from jaxa_stac.products.aw3d30.synth import generate
+from tests.guides.runner import Guide
+
+
+def tiles(folder):
+    """Two zips, and the flags that they need."""
+    if real := os.environ.get("JAXA_STAC_REAL_DATA"):
+        return [Path(real, "aw3d30", f"{name}.zip") for name in ("N020E116", "N026E120")], "--partial"
+    return [generate(folder, tile=name, archive="zip") for name in ("N085E010", "N085E011")], ""
+
+
+def test_tiles_reach_the_bucket_and_are_read_from_it(tmp_path, bucket):
+    (first, second), flags = tiles(tmp_path / "source")
+    replacing = {
+        "fixtures/conforming/aw3d30/N035E138.zip": first,
+        "fixtures/conforming/aw3d30/N035E139.zip": second,
+        "N035E139": second.stem,
+        "--output catalog": f"--output catalog {flags}",
+        "https://my-bucket.s3.amazonaws.com": bucket.web_url,
+        "s3://my-bucket": bucket.url,
+    }
+    guide = Guide("publish", tmp_path, replacing)
+    assert "amazonaws" not in guide.text
+    printed = guide.run()
+    assert "Published 2 Items (1 of the products unchanged)" in printed
+    assert len(guide.names["heights"]) == 2
+    for path in (first, second):
+        with zipfile.ZipFile(path) as archive:
+            (name,) = (each for each in archive.namelist() if each.endswith("_DSM.tif"))
+        with rasterio.open(f"/vsizip/{path}/{name}") as source:
+            np.testing.assert_array_equal(guide.names["heights"][f"{path.stem}_v4.1"].data, source.read(1))
+    assert {path.stem for path in (first, second) for key in bucket.listing() if path.stem in key} == {first.stem}
