@@ -89,7 +89,7 @@ def test_an_area_from_a_file_as_a_gis_saves_it(run, tmp_path, encoding):
 
 
 def test_the_guides_filters_find_something_in_the_example_catalog():
-    table = (ROOT / "docs/search.md").read_text(encoding="utf-8").partition("### Filters")[2].split("\n\n")[1]
+    table = (ROOT / "docs/search.md").read_text(encoding="utf-8").partition("### Filters")[2].split("\n\n")[2]
     filters = [row.split("`")[-2] for row in table.splitlines()[2:]]
     assert filters
     for each in filters:
@@ -105,6 +105,7 @@ def test_the_guides_python_runs_on_a_client_without_cql2(tmp_path, monkeypatch):
     with stac_api(tmp_path / "built") as url:
         exec("\n".join(blocks).replace("http://127.0.0.1:8000", url), names)
     assert names["heights"].shape == (256, 256)
+    assert [len(names[found]) for found in ("tiles", "fine", "terrain")] == [1, 1, 1]
 
 
 def test_a_misspelt_name_gets_a_note(run):

@@ -17,7 +17,7 @@ from scripts.servers import stac_api
 from tests.support import ROOT, OfflineValidator
 
 CLASSES = ["core", "collections", "features", "features#filter", "item-search", "filter"]
-CLASSES += ["item-search#fields", "item-search#query"]
+CLASSES += ["item-search#fields", "item-search#query", "item-search#sort"]
 # Requests that the validator itself gets wrong. We answer them with a 400.
 ITS_OWN_FAULTS = (
     r'"op": "between", "args": \[\{"property": "eo:cloud_cover"\}, \[0, 50\]\]',
@@ -75,11 +75,9 @@ def query_config(properties):
 @pytest.mark.parametrize("collection", collection_ids())
 def test_the_validator_finds_no_fault_of_ours(url, collection):
     items = requests.get(f"{url}/collections/{collection}/items").json()["features"]
-    # It sorts the datetimes that it gets back, and crashes on null.
-    can_sort = all(each["properties"]["datetime"] for each in items)
     _, errors = validate_api(
         root_url=url,
-        ccs_to_validate=[*CLASSES, *["item-search#sort"] * can_sort],
+        ccs_to_validate=CLASSES,
         collection=collection,
         geometry=json.dumps(items[0]["geometry"]),
         auth_bearer_token=None,
