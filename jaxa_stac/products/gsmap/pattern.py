@@ -39,17 +39,19 @@ class Pattern:
         self._order = order
         self._hash = xxhash.xxh3_128()
         self._samples: list[NDArray[Any]] = []
-        # Each has two layers: which lines hold anything but 0, and which hold more than 0.
-        self._rows: list[Mask] = []
-        self._columns: list[Mask] = []
+        self._parallels: list[Mask] = []
+        self._meridians: list[Mask] = []
+        """For each block, which of these lines hold anything but 0."""
+        self._wet_meridians: list[Mask] = []
 
     def add(self, block: NDArray[Any], top: int) -> None:
         self._hash.update(block.data)
         self._samples.append(block[(_STEP // 2 - top) % _STEP :: _STEP, _STEP // 2 :: _STEP].copy())
-        band = self._order.within_60(block, top)
-        masks = band != 0, band > 0
-        self._rows.append(np.array([mask.any(axis=1) for mask in masks]))
-        self._columns.append(np.array([mask.any(axis=0) for mask in masks]))
+        band, along_meridians = self._order.within_60(block, top), int(self._order is Order.LONGITUDE_FIRST)
+        is_set = band != 0
+        self._parallels.append(is_set.any(axis=1 - along_meridians))
+        self._meridians.append(is_set.any(axis=along_meridians))
+        self._wet_meridians.append(band.max(axis=along_meridians, initial=0) > 0)
 
     @property
     def digest(self) -> bytes:
@@ -68,25 +70,28 @@ class Pattern:
     @cached_property
     def blank_band(self) -> str | None:
         """Where every cell is exactly 0: for 3° right round the globe, or for 10° from 60° S to 60° N."""
-        parallels, meridians = self._lines
-        if run := _longest_run(~parallels[0], _BLANK_PARALLELS):
+        if run := self.blank_parallels:
             return "lat {:g} to {:g}".format(*((each - grid.BAND_ROWS // 2) / 10 for each in run))
-        if run := _longest_run(~meridians[0], _BLANK_MERIDIANS):
+        if run := _longest_run(~self._from_the_west(self._meridians), _BLANK_MERIDIANS):
             return "lon {:g} to {:g}".format(*((each - grid.NLON // 2) / 10 for each in run))
         return None
 
     @property
     def is_sparse(self) -> bool:
         """Whether the rain is a few patches, with dry bands between them in both directions."""
-        parallels, meridians = self._lines
-        return bool(_longest_run(~parallels[0], _BLANK_PARALLELS) and _longest_run(~meridians[1], _BLANK_MERIDIANS))
+        return bool(self.blank_parallels and _longest_run(~self._from_the_west(self._wet_meridians), _BLANK_MERIDIANS))
 
     @cached_property
-    def _lines(self) -> tuple[Mask, Mask]:
-        rows, columns = np.concatenate(self._rows, axis=1), np.any(self._columns, axis=0)
-        if self._order is Order.FLAT:
-            return rows[:, ::-1], grid.roll(columns)
-        return (columns, rows) if self._order is Order.LONGITUDE_FIRST else (rows, columns)
+    def blank_parallels(self) -> tuple[int, int] | None:
+        is_across = self._order is Order.LONGITUDE_FIRST
+        flags = np.array(self._parallels).any(axis=0) if is_across else np.concatenate(self._parallels)
+        return _longest_run(~(flags[::-1] if self._order is Order.FLAT else flags), _BLANK_PARALLELS)
+
+    def _from_the_west(self, blocks: list[Mask]) -> Mask:
+        if self._order is Order.LONGITUDE_FIRST:
+            return np.concatenate(blocks)
+        flags = np.array(blocks).any(axis=0)
+        return np.roll(flags, grid.NLON // 2 if self._order is Order.FLAT else 0)
 
 
 def pack(sample: Sample) -> bytes:

@@ -386,3 +386,4 @@ case("series.mean", "a_tenth_more", lambda folder: day_with_its_hours(folder, wh
 case("series.unrelated", "two_hours", hour_of_another_time, also=["gsmap.series.unrelated"])
 case("forms.unrelated", "two_files", gauge_of_another_time, also=["gsmap.forms.unrelated"])
 case("rain.transposed", "by_meridian", in_flat(lambda cells: cells.T))
+case("files.readable", "area_columns", in_area(lambda lines: [b"Lat,Lon,Gauge-calibratedRain,RainRate\n", *lines[1:]]))

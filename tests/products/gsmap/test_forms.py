@@ -201,3 +201,8 @@ def test_equal_cells_fail_under_two_times_but_not_under_two_versions(tmp_path):
     assert rule_ids(jaxa_stac.validate(tmp_path)) == []
     renamed(second, "0000.v8.0000.1", "0100.v8.0000.0")
     assert rule_ids(jaxa_stac.validate(tmp_path)) == ["delivery.same-pixels"] * 2
+
+
+def test_a_sector_that_no_satellite_saw_is_no_damage(tmp_path):
+    path = unpacked(flat(tmp_path, "satellite_flag"), put(np.s_[:, 400:900], 0), "<i4")
+    assert rule_ids(jaxa_stac.validate(path)) == []

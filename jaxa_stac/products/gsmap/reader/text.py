@@ -38,7 +38,10 @@ def read_text(granule: Granule, stream: BinaryIO, quick: bool) -> None:
 
 
 def read_csv(granule: Granule, stream: BinaryIO, quick: bool) -> None:
-    count = 3 if first_line(stream.read(1024)).count(",") == 2 else 4
+    names = [name.strip() for name in first_line(stream.read(1024)).split(",")]
+    if any(name in areas.COLUMNS and areas.COLUMNS.index(name) != index for index, name in enumerate(names)):
+        raise FormatError(f"does not have its columns in the order {', '.join(areas.COLUMNS)}")
+    count = 3 if len(names) == 3 else 4
     stream.seek(0)
     listing = Listing(areas.area_rates(granule.kind)[: count - 2], may_count_east_to_360=True)
     _read(granule, Table(stream, [MOST_DIGITS] * count, is_strict=False), listing, quick)

@@ -120,10 +120,12 @@ def a_corrected_rate_differs(granule: Granule) -> Iterator[Mismatch]:
 def flags_are_not_blanked(granule: Granule, name: str) -> Iterator[Mismatch]:
     """Flat flags have no band of nothing but 0, and a month's count is not 0 where it rained.
 
-    Satellite flags that are all 0 are those of an hour without satellites.
+    A satellite flag of 0 means no observation, so there only a band of latitude counts, in an hour with infrared.
     """
     scan = granule.scans[name]
-    if not scan.pattern or scan.illegal.count or (name == SATELLITE_FLAG.name and not scan.bits):
+    if not scan.pattern or scan.illegal.count:
+        return
+    if name == SATELLITE_FLAG.name and not (scan.bits & 1 and scan.pattern.blank_parallels):
         return
     if name == SAMPLE_COUNT.name:
         rates, counts = granule.flat_grids
