@@ -1,4 +1,4 @@
-"""The Chromium on PATH, headless and offline, for the HTML report's tests and its screenshot."""
+"""The Chromium on PATH, headless and with only 127.0.0.1 in reach, for the pages' tests and screenshots."""
 
 import shutil
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ def chromium_path() -> str | None:
 @contextmanager
 def chromium() -> Iterator[Browser]:
     with sync_playwright() as playwright:
-        arguments = [*_QUIET, "--host-resolver-rules=MAP * ~NOTFOUND"]
+        arguments = [*_QUIET, "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
         browser = playwright.chromium.launch(executable_path=chromium_path(), args=arguments)
         try:
             yield browser

@@ -10,7 +10,10 @@ import shapely
 
 from jaxa_stac.formats.shoreline import Box, rings
 
+WORLD = (-180.0, -90.0, 180.0, 90.0)
 _UNITS_PER_DEGREE = 1000
+SCALE = 1 / _UNITS_PER_DEGREE
+"""Degrees in a unit of the land's paths."""
 _LEAST_MARGIN = 3.0
 """Degrees of detailed land around the footprints."""
 _DETAIL = 1500
@@ -58,9 +61,9 @@ class Chart:
             min(east + margin, world[2]),
             min(north + margin, 90),
         )
-        layers = [_layer("c", world)] if near != world else []
-        layers.append(_layer("i" if near[2] - near[0] < 40 else "l", near))
-        return {"view": self.view, "world": world, "layers": layers, "scale": 1 / _UNITS_PER_DEGREE}
+        layers = [land("c", world)] if near != world else []
+        layers.append(land("i" if near[2] - near[0] < 40 else "l", near))
+        return {"view": self.view, "world": world, "layers": layers, "scale": SCALE}
 
 
 def _is_on_earth(box: Box) -> bool:
@@ -86,7 +89,8 @@ def _longitudes(boxes: Sequence[Box]) -> tuple[float, float]:
     return min([(spans[0][0], spans[-1][1]), *narrow], key=lambda each: each[1] - each[0])
 
 
-def _layer(resolution: str, window: Box) -> dict[str, Any]:
+def land(resolution: str, window: Box) -> dict[str, Any]:
+    """One layer of the map: the land and lakes within a window, as SVG paths."""
     tolerance = (window[2] - window[0]) / _DETAIL / 2
     paths: dict[bool, list[str]] = {False: [], True: []}
     for is_water, ring in rings(resolution, window, smallest=4 * tolerance):

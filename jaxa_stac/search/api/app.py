@@ -23,6 +23,7 @@ from jaxa_stac.search.api.files import file_routes
 from jaxa_stac.search.api.responses import add_error_handlers, respond
 from jaxa_stac.search.api.unpacked import UnpackedMembers
 from jaxa_stac.search.index import Index
+from jaxa_stac.search.page.routes import page_routes
 from jaxa_stac.search.request import CollectionSearch, Parameters, Search
 
 
@@ -34,7 +35,7 @@ def create_app(
         title="jaxa-stac",
         version=version("jaxa-stac"),
         openapi_url="/api",
-        docs_url="/api.html",
+        docs_url=None,
         redoc_url=None,
         redirect_slashes=False,
     )
@@ -68,6 +69,7 @@ def create_app(
 
     # Ahead of stac-fastapi's route, which labels FastAPI's OpenAPI 3.1 as 3.0.
     app.router.routes.insert(0, Route("/api", description))
+    app.router.routes[:0] = page_routes(client.landing_page, app.openapi)
     app.include_router(file_routes(index, members))
     add_error_handlers(app)
     return app
