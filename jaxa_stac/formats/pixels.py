@@ -16,7 +16,7 @@ from jaxa_stac.formats.tiff import Page
 
 Blocks = Generator[NDArray[Any], None, None]
 
-_BLOCK_PIXELS = 1 << 18  # with its temporaries, a block stays in the processor's cache
+_BLOCK_PIXELS = 1 << 19  # few enough to stay in the processor's cache, and enough to make little of each call
 _CHUNK_BYTES = 1 << 20
 
 

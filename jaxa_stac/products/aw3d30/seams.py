@@ -67,30 +67,22 @@ class Edges:
         return Edge(values[1:][::direction], float(values[0]))
 
 
-@dataclass(frozen=True, slots=True)
 class Seam:
-    step: float
-    """The mean difference across it, in metres."""
-    roughness: float
-    relief: float
-    """How far the flatter edge strays from its median, on average."""
-
-    @classmethod
-    def between(cls, first: Edge, second: Edge) -> "Seam":
+    def __init__(self, first: Edge, second: Edge) -> None:
         known = (first.heights != VOID) & (second.heights != VOID)
-        if np.count_nonzero(known) < _FEWEST_SAMPLES:
-            return cls(0, 0, 0)
-        pair = np.array([first.heights[known], second.heights[known]], np.int32)
-        step, count = float(np.abs(pair[0] - pair[1]).sum()), pair.shape[1]
-        pair.sort()
-        relief = float(np.abs(pair - pair[:, count // 2, np.newaxis]).sum(axis=1).min())
-        return cls(step / count, max(first.roughness, second.roughness), relief / count)
+        self._sides = first.heights[known], second.heights[known]
+        self._count = len(self._sides[0])
+        self.roughness = max(first.roughness, second.roughness)
+        self.step = int(np.abs(self._sides[0] - self._sides[1]).sum()) / max(self._count, 1)
+        """The mean difference across it, in metres."""
 
     @property
     def is_broken(self) -> bool:
-        return self.step > _LEAST_STEP + _ROUGHER * self.roughness
+        return self._count >= _FEWEST_SAMPLES and self.step > _LEAST_STEP + _ROUGHER * self.roughness
 
     @property
     def is_match(self) -> bool:
         """The same ups and downs on both sides. Two edges of sea or of one plain join by chance."""
-        return self.step <= 2 * (1 + self.roughness) and self.relief >= _ROUGHER * max(self.step, 1)
+        if self._count < _FEWEST_SAMPLES or self.step > 2 * (1 + self.roughness):
+            return False
+        return all(np.abs(side - np.median(side)).mean() >= _ROUGHER * max(self.step, 1) for side in self._sides)

@@ -114,7 +114,8 @@ def _allowed(tile: Tile) -> dict[str, float]:
     if not counts or not (total := sum(counts)):
         return {}
     valid, cloud, water, sea = counts
-    left = tile.qai.count(f"{qai.FILLED_BLOCK}NUM_CLOUDSNOW") if resampled else None
+    # Versions 1 and 2 left some latitudes unfilled, and it is not said what the QAI then counts as left.
+    left = tile.qai.count(f"{qai.FILLED_BLOCK}NUM_CLOUDSNOW") if resampled and not tile.version.is_legacy else None
     most = {
         "valid": valid + water,
         "cloud": cloud if left is None else left,

@@ -30,7 +30,7 @@ class _Tile:
         return posixpath.basename(self.report.fingerprint.hrefs["dsm"])
 
     def seam(self, side: int, other: "_Tile", turn: str | None = None) -> Seam:
-        return Seam.between(self.edges.edge(side, turn), other.edges.edge(OPPOSITE[side]))
+        return Seam(self.edges.edge(side, turn), other.edges.edge(OPPOSITE[side]))
 
 
 class _Mosaic:
