@@ -172,3 +172,10 @@ def test_a_rename_waits_a_while_for_a_reader_on_windows(held, winerror, pauses, 
     assert (code, (catalog / DAY).exists()) == ((0, True) if held == 3 else (3, False))
     assert len(slept) in (pauses, 2 * pauses)  # a writer that fails tries once more to commit
     assert sum(slept) < 21
+
+
+def test_a_collection_without_items_goes_when_its_file_is_deleted(catalog):
+    jaxa_stac.remove(catalog, hour_id())
+    (catalog / "gsmap-hourly/collection.json").unlink()
+    jaxa_stac.relink(catalog)
+    assert_sound(catalog)

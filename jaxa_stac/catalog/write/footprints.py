@@ -31,7 +31,8 @@ def with_thumbnail(
     earlier = assets.get("thumbnail")
     if earlier is not None and not (isinstance(earlier, dict) and _is_map(str(earlier.get("href")), folder)):
         return collection
-    if not path.is_file() or _SIGNED in (data := path.read_bytes()) or (earlier and not data.startswith(_PNG)):
+    data = path.read_bytes() if path.is_file() else b""
+    if not data or _SIGNED in data or (earlier and not data.startswith(_PNG)):
         drafts.write(path, _draw(frozenset(cells)))
     elif not earlier:
         return collection

@@ -1,6 +1,5 @@
 """The root and the Collections: the files in which the publisher's own text is kept."""
 
-import os
 import posixpath
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -67,7 +66,8 @@ def root_document(folder: Path, earlier: Mapping[str, Any] | None, choices: Choi
         """A Collection's folder may be deleted by hand, to withdraw the whole of it."""
         name = link["href"].removeprefix("./").removesuffix(f"/{layout.COLLECTION}")
         is_collection = link["href"] == f"./{name}/{layout.COLLECTION}" and layout.SAFE_NAME.fullmatch(name)
-        return bool(is_collection) and not os.path.lexists(folder / name)
+        is_away = (folder / name).is_symlink() and not (folder / name).exists()  # with the disk that it is on
+        return bool(is_collection) and not is_away and not (folder / name / layout.COLLECTION).exists()
 
     children = [
         layout.link("child", f"./{name}/{layout.COLLECTION}", collection.get("title") or name)
