@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import xxhash
+from isal import isal_zlib
 from numpy.typing import NDArray
 
 from jaxa_stac.formats.repairs import TURNS
@@ -84,23 +85,24 @@ class Pattern:
     @cached_property
     def blank_parallels(self) -> tuple[int, int] | None:
         is_across = self._order is Order.LONGITUDE_FIRST
-        flags = np.array(self._parallels).any(axis=0) if is_across else np.concatenate(self._parallels)
+        flags: Mask = np.logical_or.reduce(self._parallels) if is_across else np.concatenate(self._parallels)
         return _longest_run(~(flags[::-1] if self._order is Order.FLAT else flags), _BLANK_PARALLELS)
 
     def _from_the_west(self, blocks: list[Mask]) -> Mask:
         if self._order is Order.LONGITUDE_FIRST:
             return np.concatenate(blocks)
-        flags = np.array(blocks).any(axis=0)
+        flags = np.logical_or.reduce(blocks)
         return np.roll(flags, grid.NLON // 2 if self._order is Order.FLAT else 0)
 
 
 def pack(sample: Sample) -> bytes:
-    """To three digits, in about 2 kB for an hour. Every missing code becomes -1."""
-    return zlib.compress(np.where(sample >= 0, np.minimum(sample, 60_000), -1).astype("<f2").tobytes(), 1)
+    """To three digits, in about 2.5 kB for an hour. Every missing code becomes -1."""
+    rounded = np.where(sample >= 0, np.minimum(sample, 60_000), -1).astype(np.float16)
+    return zlib.compress(rounded.astype("<f4").tobytes())
 
 
 def unpack(data: bytes) -> Sample:
-    return np.frombuffer(zlib.decompress(data), "<f2").reshape(_SAMPLE_SHAPE).astype(np.float32)
+    return np.frombuffer(isal_zlib.decompress(data), "<f4").reshape(_SAMPLE_SHAPE)
 
 
 def are_alike(first: Sample, second: Sample) -> bool:

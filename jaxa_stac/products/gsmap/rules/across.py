@@ -105,7 +105,7 @@ def a_day_is_the_mean_of_its_hours(delivery: Delivered) -> Iterator[Mismatch]:
 
     One cell in every 2.5° square is compared, if it is valid in all 25, to 1% or 0.01 mm/hr.
     """
-    for part in SAMPLES:
+    for part in SAMPLES if any(each.kind == Kind.DAILY for each in delivery.products) else ():
         sampled = [(product, _moment(product), data) for product, data in _sound(delivery, part)]
         known = {moment: data for _, moment, data in sampled}
         for product, moment, data in sampled:
