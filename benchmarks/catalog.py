@@ -86,6 +86,7 @@ def write_hours(granule: Path, catalog: Path, count: int) -> float:
     from jaxa_stac.catalog.write.folders import item_address
     from jaxa_stac.catalog.write.writer import open_catalog
     from jaxa_stac.config.options import load_options
+    from jaxa_stac.conformance.report import Fingerprint
     from jaxa_stac.products.family import Product
     from jaxa_stac.publishing.cache import BuildCache
     from jaxa_stac.publishing.publisher import Publisher
@@ -119,7 +120,10 @@ def write_hours(granule: Path, catalog: Path, count: int) -> float:
             item = _at_hour(template, FIRST_HOUR + timedelta(hours=number))
             contribution, address = replace(staged_item.contribution, item=item), item_address(text, item["id"]) or ()
             result = replace(staged_item, contribution=contribution, address=address, origins={"data": each.path})
-            publisher.accept(each, TaskResult([(replace(report, id=item["id"], path=each.path), result)]))
+            # Hours with the same pixels would fail.
+            own = Fingerprint({"pixels": number.to_bytes(16)}, {"data": each.path}, item["id"])
+            hour = replace(report, id=item["id"], path=each.path, fingerprint=own)
+            publisher.accept(each, TaskResult([(hour, result)]))
         comparison = publisher.finish([], tasks)
     assert check_delivery(comparison, [], options).status == "passed"
     assert len({each.address for each in publisher.outcomes}) == count
