@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test bench lint generated pins
+.PHONY: demo test bench lint generated translations pins
 
 demo: $(READY)
 	@PATH="$(CURDIR)/$(BIN):$$PATH" sh scripts/demo.sh
@@ -24,6 +24,10 @@ lint: $(READY)
 # Rewrites everything that is generated and committed.
 generated: $(READY)
 	$(BIN)/python -m scripts.generate
+
+# Brings the .po files up to date with the source, and lists what is left to translate.
+translations: $(READY)
+	$(BIN)/python -m scripts.translations
 
 # Needs uv. Name and version only: a lock file would record a registry.
 pins:

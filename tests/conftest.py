@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite("tests.support", "tests.mutation", "tests.guides.runner")
 pytest_plugins = ["tests.s3"]
+os.environ["LANGUAGE"] = "en"  # whatever the developer's locale, also in the commands that tests start
 
 settings.register_profile(
     "seeded",

@@ -7,16 +7,19 @@ import typer
 
 from jaxa_stac.cli.catalogs import AssetHrefs, AssetUrls, BaseUrl, asset_urls
 from jaxa_stac.cli.execution import Scheduler, Workers
+from jaxa_stac.cli.language import Lang, translator
 from jaxa_stac.cli.options import Config, Expect, Partial, Paths, config_file
 from jaxa_stac.cli.progress import progress_bar
 from jaxa_stac.cli.reporting import Formats, ReportFiles, Reporting
 from jaxa_stac.conformance.report import ProductReport
+from jaxa_stac.language.phrases import phrase, plural
 
 _MOST_NAMED = 3
 _MOST_REMOVED = 20
 
 
 def build(
+    context: typer.Context,
     paths: Paths,
     output: Annotated[Path, typer.Option(metavar="DIR", help="The catalog's folder: new, or from an earlier build.")],
     base_url: BaseUrl = None,
@@ -42,6 +45,7 @@ def build(
     expect: Expect = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    lang: Lang = None,
 ) -> None:
     """Validate deliveries and add them to a STAC catalog.
 
@@ -49,8 +53,9 @@ def build(
     """
     from jaxa_stac.publishing.build import build
 
-    reporting = Reporting(formats, reports)
-    with progress_bar("Publishing") as progress:
+    say = translator(context, lang)
+    reporting = Reporting(formats, reports, say)
+    with progress_bar(phrase("Publishing"), say=say) as progress:
         result = build(
             paths,
             output,
@@ -70,19 +75,22 @@ def build(
         )
     reporting.write(result.report)
     for name, reason in _by_reason(result.left_out):
-        reporting.note(f"No Item for {name}: {reason}")
+        reporting.note(phrase("No Item for {name}: {reason}", name=name, reason=reason))
     for name, reason in _by_reason(result.misplaced):
-        reporting.note(f"Build {name} with --assets cog: {reason}")
+        reporting.note(phrase("Build {name} with --assets cog: {reason}", name=name, reason=reason))
     for path in result.removed[:_MOST_REMOVED]:
-        reporting.note(f"Removed {path}, which its Item no longer has")
+        reporting.note(phrase("Removed {path}, which its Item no longer has", path=path))
     if more := result.removed[_MOST_REMOVED:]:
+        folders = len({path.parent for path in more})
         reporting.note(
-            f"Removed {len(more):,} more, from {len({path.parent for path in more}):,} of the Items' folders"
+            phrase("Removed {count:,} more, from {folders:,} of the Items' folders", count=len(more), folders=folders)
         )
     for note in result.notes:
         reporting.note(note)
-    unchanged = f" ({result.unchanged} of the products unchanged)" * bool(result.unchanged)
-    reporting.note(f"Published {result.published} Item{'s' * (result.published != 1)}{unchanged}: {result.catalog}")
+    items = plural("{count} Item", "{count} Items", result.published)
+    if result.unchanged:
+        items = phrase("{items} ({count} of the products unchanged)", items=items, count=result.unchanged)
+    reporting.note(phrase("Published {items}: {catalog}", items=items, catalog=result.catalog))
     raise typer.Exit(result.report.exit_code)
 
 
@@ -92,5 +100,7 @@ def _by_reason(products: Iterable[tuple[ProductReport, str]]) -> Iterator[tuple[
     for product, reason in products:
         by_reason[reason].append(f"{product.id} ({product.path})")
     for reason, names in by_reason.items():
-        for name in names if len(names) <= _MOST_NAMED else [f"{len(names):,} products"]:
+        for name in (
+            names if len(names) <= _MOST_NAMED else [plural("{count:,} product", "{count:,} products", len(names))]
+        ):
             yield name, reason

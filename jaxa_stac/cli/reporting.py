@@ -12,9 +12,12 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from jaxa_stac.errors import UsageError
+from jaxa_stac.language.phrases import phrase
+from jaxa_stac.language.translator import ENGLISH, Translator
 
 if TYPE_CHECKING:
     from jaxa_stac.conformance.report import Report
+    from jaxa_stac.conformance.rules import Rule
 
 
 class Format(StrEnum):
@@ -49,15 +52,19 @@ FailOn = Annotated[Literal["error", "warning"], typer.Option(help="The severity 
 class Reporting:
     """Make it before the work starts, so that a wrong destination is refused at once."""
 
-    def __init__(self, formats: Sequence[Format] | None, files: Sequence[str] | None) -> None:
+    def __init__(
+        self, formats: Sequence[Format] | None, files: Sequence[str] | None, say: Translator = ENGLISH
+    ) -> None:
+        self._say = say
         files = files or [_STDOUT]
         formats = formats or [_format_of(file) for file in files]
         if len(formats) != len(files):
-            raise UsageError("give one --format for each report file (- is standard output), or none at all")
+            raise UsageError(phrase("give one --format for each report file (- is standard output), or none at all"))
         places = [file if file == _STDOUT else os.path.realpath(file) for file in files]
         for file, place in zip(files, places, strict=True):
             if places.count(place) > 1:
-                raise UsageError(f"two reports cannot both go to {'standard output' if file == _STDOUT else file}")
+                where = phrase("standard output") if file == _STDOUT else file
+                raise UsageError(phrase("two reports cannot both go to {where}", where=where))
             if file != _STDOUT:
                 _check_writable(file)
         self._reports = dict(zip(files, formats, strict=True))
@@ -74,17 +81,17 @@ class Reporting:
         for file, report_format in self._reports.items():
             if file != _STDOUT:
                 Path(file).parent.mkdir(parents=True, exist_ok=True)
-                Path(file).write_bytes(_render(report, report_format))
+                Path(file).write_bytes(_render(report, report_format, self._say))
         if _STDOUT in self._reports:
-            _print(report, self._reports[_STDOUT])
+            _print(report, self._reports[_STDOUT], self._say)
         else:
-            self.note(f"{headline(report)}. See {', '.join(self._reports)}")
+            self.note(phrase("{headline}. See {files}", headline=headline(report), files=", ".join(self._reports)))
 
     def note(self, line: str) -> None:
         """A line for a person: after the text report, or else on standard error."""
         from jaxa_stac.reports.escaping import printable
 
-        typer.echo(printable(line), err=self._reports.get(_STDOUT) is not Format.TEXT)
+        typer.echo(printable(self._say(line)), err=self._reports.get(_STDOUT) is not Format.TEXT)
 
 
 def _format_of(file: str) -> Format:
@@ -94,35 +101,47 @@ def _format_of(file: str) -> Format:
 def _check_writable(file: str) -> None:
     path = Path(file).absolute()
     if path.is_dir():
-        raise UsageError(f"cannot write a report to {file}: it is a folder")
+        raise UsageError(phrase("cannot write a report to {file}: it is a folder", file=file))
     nearest = next(each for each in (path, *path.parents) if each.exists())
     if nearest != path and not nearest.is_dir():
-        raise UsageError(f"cannot write a report to {file}: {nearest} is not a folder")
+        raise UsageError(
+            phrase("cannot write a report to {file}: {nearest} is not a folder", file=file, nearest=nearest)
+        )
     if not os.access(nearest, os.W_OK):
-        raise UsageError(f"cannot write a report to {file}: permission denied")
+        raise UsageError(phrase("cannot write a report to {file}: permission denied", file=file))
 
 
-def _render(report: Report, report_format: Format) -> bytes:
+def _render(report: Report, report_format: Format, say: Translator) -> bytes:
     """UTF-8, whatever the console's encoding."""
-    from jaxa_stac.config.rulebook import all_rules
+
     from jaxa_stac.reports import json, junit, sarif, text
 
-    rules = {rule.id: rule for rule in all_rules()}
+    rules = _rules()
     if report_format is Format.HTML:
         from jaxa_stac.reports.html import render_html
 
-        return render_html(report, rules).encode()
+        return render_html(report, rules, say).encode()
     if report_format is Format.SARIF:
         return sarif.render_sarif(report, rules).encode()
-    plain = {Format.JSON: json.render_json, Format.JUNIT: junit.render_junit}
-    return plain.get(report_format, text.render_text)(report).encode()
+    if report_format is Format.TEXT:
+        return text.render_text(report, say=say, rules=rules).encode()
+    return (json.render_json if report_format is Format.JSON else junit.render_junit)(report).encode()
 
 
-def _print(report: Report, report_format: Format) -> None:
+def _rules() -> dict[str, Rule]:
+    from jaxa_stac.config.rulebook import all_rules
+
+    return {rule.id: rule for rule in all_rules()}
+
+
+def _print(report: Report, report_format: Format, say: Translator) -> None:
     from jaxa_stac.reports.text import render_text
 
     colour = sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-    rendered = render_text(report, colour=colour) if report_format is Format.TEXT else _render(report, report_format)
+    if report_format is Format.TEXT:
+        rendered: str | bytes = render_text(report, colour=colour, say=say, rules=_rules())
+    else:
+        rendered = _render(report, report_format, say)
     # A reader that has seen enough, such as `head`, must not change the exit code.
     try:
         typer.echo(rendered, nl=False)

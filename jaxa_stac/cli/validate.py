@@ -3,12 +3,15 @@ from typing import Annotated
 import typer
 
 from jaxa_stac.cli.execution import Scheduler, Workers
+from jaxa_stac.cli.language import Lang, translator
 from jaxa_stac.cli.options import Config, Expect, Partial, Paths, config_file
 from jaxa_stac.cli.progress import progress_bar
 from jaxa_stac.cli.reporting import FailOn, Formats, Outputs, Reporting
+from jaxa_stac.language.phrases import phrase
 
 
 def validate(
+    context: typer.Context,
     paths: Paths,
     formats: Formats = None,
     outputs: Outputs = None,
@@ -19,6 +22,7 @@ def validate(
     expect: Expect = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    lang: Lang = None,
 ) -> None:
     """Check deliveries against their format documents.
 
@@ -28,7 +32,8 @@ def validate(
     from jaxa_stac.validation.validate import run_validation
     from jaxa_stac.workers.execution import Execution
 
-    reporting = Reporting(formats, outputs)
+    say = translator(context, lang)
+    reporting = Reporting(formats, outputs, say)
     options = load_options(
         config_file(config),
         partial=partial,
@@ -37,7 +42,7 @@ def validate(
         expect=expect or (),
         previews=reporting.previews,
     )
-    with progress_bar("Checking") as progress:
+    with progress_bar(phrase("Checking"), say=say) as progress:
         report = run_validation(paths, options, Execution(workers, scheduler, progress))
     reporting.write(report)
     raise typer.Exit(report.exit_code)

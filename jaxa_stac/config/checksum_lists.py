@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from jaxa_stac.config.files import naming
 from jaxa_stac.conformance.expected import ListedFile, comparable
 from jaxa_stac.errors import UsageError
+from jaxa_stac.language.phrases import phrase
 
 _SUM = r"(?P<sum>[0-9a-f]{32,}(?:\.\.\.|…)?)"
 _ALGORITHM = r"(?:SHA[0-9-]+|MD[0-9]|RIPEMD160)"
@@ -52,7 +53,7 @@ def take_checksums(text: str) -> tuple[list[ListedFile], str]:
             files.append(_matched(match))
         except UsageError as error:
             number = match.string.count("\n", 0, match.start()) + 1
-            raise UsageError(f"line {number}: {error}") from None
+            raise UsageError(phrase("line {number}: {error}", number=number, error=error)) from None
         return "\n" * match[0].count("\n")
 
     for form in _FORMS if re.search("[0-9a-f ]{32}", text, re.I) else ():
@@ -79,9 +80,13 @@ def by_ending(files: Iterable[ListedFile]) -> dict[str, ListedFile]:
     endings: dict[str, ListedFile] = {}
     for key, file in keyed:
         if "?" in key and _WINDOWS_ROOT.match(file.name):
-            raise UsageError(f"Characters of {file.name} were lost when it was saved. Give Export-Csv -Encoding UTF8.")
+            raise UsageError(
+                phrase(
+                    "Characters of {name} were lost when it was saved. Give Export-Csv -Encoding UTF8.", name=file.name
+                )
+            )
         if endings.setdefault(key, file).sha256 != file.sha256:
-            raise UsageError(f"{file.name} is listed twice, with different checksums.")
+            raise UsageError(phrase("{name} is listed twice, with different checksums.", name=file.name))
     return endings
 
 
@@ -92,9 +97,9 @@ def _csv_rows(text: str, heading: re.Match[str]) -> Iterator[ListedFile]:
     for row in rows:  # lists that were joined repeat their headings
         cells = dict(zip(names, map(str.strip, row), strict=False))
         if any(cells.values()) and cells.get("hash", "").lower() != "hash" and not row[0].startswith("#TYPE"):
-            with naming(f"line {skipped + rows.line_num}"):
+            with naming(phrase("line {number}", number=skipped + rows.line_num)):
                 if not cells.get("path"):
-                    raise UsageError("A checksum line is a SHA-256 and then a file's name.")
+                    raise UsageError(phrase("A checksum line is a SHA-256 and then a file's name."))
                 yield _listed(cells.get("hash", ""), cells["path"])
 
 
@@ -108,7 +113,9 @@ def _matched(match: re.Match[str]) -> ListedFile:
 
 def _listed(checksum: str, name: str) -> ListedFile:
     if checksum.endswith((".", "…")) or (name.endswith(("...", "…")) and re.search(r"[\\/]", name)):
-        raise UsageError("PowerShell cut this line short to fit its table. Pipe Get-FileHash to Export-Csv instead.")
+        raise UsageError(
+            phrase("PowerShell cut this line short to fit its table. Pipe Get-FileHash to Export-Csv instead.")
+        )
     if not re.fullmatch("[0-9a-fA-F]{64}", checksum):
-        raise UsageError("A checksum must be a SHA-256 of 64 hexadecimal digits. Tell the tool to use SHA256.")
+        raise UsageError(phrase("A checksum must be a SHA-256 of 64 hexadecimal digits. Tell the tool to use SHA256."))
     return ListedFile(name, checksum.lower())

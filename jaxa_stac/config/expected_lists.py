@@ -9,6 +9,7 @@ from jaxa_stac.config.checksum_lists import by_ending, take_checksums
 from jaxa_stac.config.files import naming, read_text, require_known_encoding
 from jaxa_stac.conformance.expected import Expected, ExpectedId, ListedFile, Period, comparable
 from jaxa_stac.errors import UsageError
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.registry import families, family_of
 
 _KIND = r"(?:(?P<kind>[a-z][a-z0-9-]*)\s+)?"
@@ -28,20 +29,20 @@ class ExpectedBuilder:
         self._files: list[ListedFile] = []
 
     def build(self) -> Expected:
-        with naming("expected contents"):
+        with naming(phrase("expected contents")):
             return Expected(tuple(self._ids.values()), tuple(self._periods), by_ending(self._files))
 
     def add_argument(self, given: Path) -> None:
         """A list, or else one entry. That must begin with a kind, so that a misspelt file is not taken for an id."""
         kind, space, _ = (entry := given.as_posix()).partition(" ")
         if space and any(kind in family.kinds for family in families()) and not os.path.lexists(given):
-            with naming(f"expected contents {entry}"):
+            with naming(phrase("expected contents {source}", source=entry)):
                 self._add_entry(entry)
         else:
             self.add_list(given)
 
     def add_list(self, path: Path) -> None:
-        with naming(f"expected contents {path}"):
+        with naming(phrase("expected contents {source}", source=path)):
             text = read_text(path)
             require_known_encoding(text, re.sub(r"(?m)(^| )#.*", "", text.content))
             files, rest = take_checksums(text.content)
@@ -49,45 +50,51 @@ class ExpectedBuilder:
             # A spreadsheet quotes a cell, and pads its row with separators.
             entries = [re.split(r"(?:^|\s)#", line)[0].strip().strip(',;" \t') for line in rest.split("\n")]
             if not files and not any(entries):
-                raise UsageError("The file lists nothing.")
+                raise UsageError(phrase("The file lists nothing."))
             for number, entry in enumerate(entries, 1):
                 if entry:
-                    with naming(f"line {number}"):
+                    with naming(phrase("line {number}", number=number)):
                         self._add_entry(entry)
 
     def add_id(self, text: str) -> None:
         if not (match := _ID.fullmatch(text)):
-            raise UsageError(f"{text!r} is not an id, a box, a time range or a checksum with its file's name.")
+            raise UsageError(
+                phrase("{text} is not an id, a box, a time range or a checksum with its file's name.", text=repr(text))
+            )
         if match["kind"]:
             family_of(match["kind"])
         self._add_id(ExpectedId(match["id"], match["kind"]))
 
     def add_box(self, text: str) -> None:
         if not (match := _BOX.fullmatch(text)) or not match["kind"]:
-            raise UsageError(f"{text!r} is not a kind and a box, such as aw3d30 138,34,141,37.")
+            raise UsageError(phrase("{text} is not a kind and a box, such as aw3d30 138,34,141,37.", text=repr(text)))
         west, south, east, north = map(float, match["box"].split(","))
         if not (-90 <= south < north <= 90 and max(abs(west), abs(east)) <= 180 and west not in (east, east + 360)):
-            raise UsageError(f"{match['box']} is not a box of west, south, east and north, in degrees.")
+            raise UsageError(phrase("{box} is not a box of west, south, east and north, in degrees.", box=match["box"]))
         if (tiles := family_of(match["kind"]).tiles((west, south, east, north))) is None:
-            raise UsageError(f"A box cannot say which products of the kind {match['kind']} to expect. List their ids.")
+            raise UsageError(
+                phrase(
+                    "A box cannot say which products of the kind {kind} to expect. List their ids.", kind=match["kind"]
+                )
+            )
         for tile, place in tiles.items():
             self._add_id(ExpectedId(tile, match["kind"], place))
 
     def add_period(self, text: str) -> None:
         if not (match := _PERIOD.fullmatch(text)):
-            raise UsageError(f"{text!r} is not a time range such as 2024-01-01/2024-01-31.")
+            raise UsageError(phrase("{text} is not a time range such as 2024-01-01/2024-01-31.", text=repr(text)))
         if match["kind"]:
             family_of(match["kind"])
         period = Period(_time(match["start"], is_end=False), _time(match["end"], is_end=True), match["kind"])
         if period.end <= period.start:
-            raise UsageError(f"{text} does not end after it starts.")
+            raise UsageError(phrase("{text} does not end after it starts.", text=text))
         self._periods[period] = None
 
     def _add_entry(self, entry: str) -> None:
         if _LONE_SUM.fullmatch(entry):
-            raise UsageError("A checksum line is a SHA-256 and then a file's name.")
+            raise UsageError(phrase("A checksum line is a SHA-256 and then a file's name."))
         if entry.lower().startswith("certutil:"):
-            raise UsageError("certutil failed on a file, so the list lacks its checksum.")
+            raise UsageError(phrase("certutil failed on a file, so the list lacks its checksum."))
         (self.add_period if _PERIOD.fullmatch(entry) else self.add_box if _BOX.fullmatch(entry) else self.add_id)(entry)
 
     def _add_id(self, expected: ExpectedId) -> None:
@@ -104,4 +111,6 @@ def _time(text: str, *, is_end: bool) -> datetime:
         instant = datetime.fromisoformat(text)
         return instant.astimezone(UTC) if instant.tzinfo else instant.replace(tzinfo=UTC)
     except (ValueError, OverflowError):
-        raise UsageError(f"{text!r} is not a date such as 2024-01-31 or a time such as 2024-01-31T06:00Z.") from None
+        raise UsageError(
+            phrase("{text} is not a date such as 2024-01-31 or a time such as 2024-01-31T06:00Z.", text=repr(text))
+        ) from None

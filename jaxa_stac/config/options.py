@@ -17,6 +17,7 @@ from jaxa_stac.conformance.rules import Severity
 from jaxa_stac.delivery.limits import Limits
 from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.errors import UsageError
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.family import Family, ReadOptions
 from jaxa_stac.products.registry import families
 
@@ -82,11 +83,11 @@ def load_options(
     previews: bool = False,
 ) -> Options:
     if fail_on not in (Severity.ERROR, Severity.WARNING):
-        raise UsageError(f"fail_on is 'error' or 'warning', not {fail_on!r}")
+        raise UsageError(phrase("fail_on is 'error' or 'warning', not {fail_on}", fail_on=repr(fail_on)))
     expected = ExpectedBuilder()
     for path in path_list(expect):
         expected.add_argument(Path(path))
-    with naming(f"config {config}"):
+    with naming(phrase("config {config}", config=config)):
         tables = read_toml(Path(config)) if config else {}
         check_tables(tables, [family.name for family in families()])
         read_expected(tables.get("expected", {}), Path(config or "").parent, expected)

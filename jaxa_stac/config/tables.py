@@ -17,6 +17,7 @@ from jaxa_stac.conformance.report import Waiver
 from jaxa_stac.conformance.rules import Severity
 from jaxa_stac.delivery.limits import Limits
 from jaxa_stac.errors import UsageError
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.registry import families
 
 Table = Mapping[str, Any]
@@ -27,9 +28,9 @@ def check_tables(tables: Table, family_names: Sequence[str]) -> None:
     for name, table in tables.items():
         if name == "waiver":
             if not isinstance(table, list) or not all(isinstance(each, dict) for each in table):
-                raise UsageError("Each waiver is a table headed [[waiver]], with two brackets.")
+                raise UsageError(phrase("Each waiver is a table headed [[waiver]], with two brackets."))
         elif not isinstance(table, dict):
-            raise UsageError(f"{name} must be a table headed [{name}].")
+            raise UsageError(phrase("{name} must be a table headed [{name}].", name=name))
 
 
 def read_limits(table: Table) -> Limits:
@@ -37,7 +38,9 @@ def read_limits(table: Table) -> Limits:
         _only(table, [each.name for each in fields(Limits)])
         for name, value in table.items():
             if type(value) is not int or value < 1:
-                raise UsageError(f"{name} must be a positive integer, not {value!r}.")
+                raise UsageError(
+                    phrase("{name} must be a positive integer, not {value}.", name=name, value=repr(value))
+                )
     return Limits(**table)
 
 
@@ -54,7 +57,7 @@ def read_required(table: Table) -> dict[str, frozenset[str]]:
 def read_policy(tables: Table) -> Policy:
     waivers = []
     for number, table in enumerate(tables.get("waiver", ()), 1):
-        with naming(f"waiver {number}"):
+        with naming(phrase("waiver {number}", number=number)):
             waivers.append(_waiver(table))
     with naming("[severity]"):
         severities = _severities(tables.get("severity", {}))
@@ -88,14 +91,16 @@ def _waiver(table: Table) -> Waiver:
     _only(table, [each.name for each in fields(Waiver)])
     for key in ("rule", "reason", *({"path"} & table.keys())):
         if not isinstance(table.get(key), str) or not table[key].strip():
-            raise UsageError(f"A waiver needs a {key}, as text that is not blank.")
+            raise UsageError(phrase("A waiver needs a {key}, as text that is not blank.", key=key))
     _rule_ids(table["rule"])
     expires = table.get("expires")
     if expires is not None and type(expires) is not date:
         try:
             expires = date.fromisoformat(expires)
         except (TypeError, ValueError):
-            raise UsageError(f"expires must be a date such as 2027-06-30, not {expires}.") from None
+            raise UsageError(
+                phrase("expires must be a date such as 2027-06-30, not {expires}.", expires=expires)
+            ) from None
     return Waiver(rule=table["rule"], reason=table["reason"], path=table.get("path"), expires=expires)
 
 
@@ -107,7 +112,9 @@ def _severities(table: Table) -> dict[str, Severity]:
     for pattern, value in _flattened(table):
         ids = _rule_ids(pattern)
         if value not in list(Severity):
-            raise UsageError(f"{pattern} must be error, warning or info, not {value!r}.")
+            raise UsageError(
+                phrase("{pattern} must be error, warning or info, not {value}.", pattern=pattern, value=repr(value))
+            )
         for each in ids:
             (by_id if each == pattern else inherited if pattern in ids else by_glob)[each] = Severity(value)
     return by_glob | inherited | by_id
@@ -128,17 +135,19 @@ def _rule_ids(pattern: str) -> list[str]:
     if matching := [each for each, names in known.items() if any(fnmatchcase(name, pattern) for name in names)]:
         return matching
     if near := get_close_matches(pattern, known, n=1):
-        raise UsageError(f"No rule is called {pattern}. Did you mean {near[0]}?")
-    raise UsageError(f"No rule is called {pattern}. `jaxa-stac rules` lists them.")
+        raise UsageError(phrase("No rule is called {pattern}. Did you mean {near}?", pattern=pattern, near=near[0]))
+    raise UsageError(phrase("No rule is called {pattern}. `jaxa-stac rules` lists them.", pattern=pattern))
 
 
 def _strings(table: Table, key: str) -> list[str]:
     if not isinstance(entries := table[key], list) or not all(isinstance(each, str) for each in entries):
-        raise UsageError(f'{key} must be a list of strings, as in {key} = ["..."].')
+        raise UsageError(phrase('{key} must be a list of strings, as in {key} = ["..."].', key=key))
     return entries
 
 
 def _only(names: Iterable[str], known: Sequence[str]) -> None:
     for name in names:
         if name not in known:
-            raise UsageError(f"{name} is not known here. The choices are: {', '.join(known)}.")
+            raise UsageError(
+                phrase("{name} is not known here. The choices are: {known}.", name=name, known=", ".join(known))
+            )

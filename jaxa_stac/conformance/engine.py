@@ -8,6 +8,7 @@ from dataclasses import replace
 from jaxa_stac.conformance.documents import Document
 from jaxa_stac.conformance.report import Finding, NotChecked
 from jaxa_stac.conformance.rules import INFO, CannotCheck, Excused, Facts, Mismatch, Rule
+from jaxa_stac.language.phrases import join, phrase, words_of
 
 logger = logging.getLogger(__name__)
 
@@ -40,12 +41,14 @@ def run_rules_across(rules: Iterable[Rule], facts: Facts) -> tuple[list[tuple[ob
                 for each in _fold(rule.check(facts, *subject)):
                     findings.append((each.product, finding(rule, each, facts.document)))
                     if each.unread:
-                        not_checked.append(NotChecked(rule.id, f"not all of {each.file} was read"))
+                        not_checked.append(NotChecked(rule.id, phrase("not all of {file} was read", file=each.file)))
             except CannotCheck as lack:
-                not_checked.append(_skipped(rule, lack.args or ["something that it needs is lacking"]))
+                not_checked.append(_skipped(rule, lack.args or [phrase("something that it needs is lacking")]))
             except Exception as error:
                 logger.debug("rule %s crashed", rule.id, exc_info=True)
-                not_checked.append(NotChecked(rule.id, f"the rule crashed: {error!r}", incomplete=True))
+                not_checked.append(
+                    NotChecked(rule.id, phrase("the rule crashed: {error}", error=repr(error)), incomplete=True)
+                )
     return findings, list(dict.fromkeys(not_checked))
 
 
@@ -68,13 +71,14 @@ def finding(rule: Rule, mismatch: Mismatch, document: Document | None = None) ->
 
 def _breach(rule: Rule) -> str:
     """A summary says what should be so, and on its own would read as if it were."""
-    return rule.summary if rule.severity is INFO else f"Not met: {rule.summary}"
+    summary = phrase(rule.summary)
+    return summary if rule.severity is INFO else phrase("Not met: {summary}", summary=summary)
 
 
 def _skipped(rule: Rule, reasons: Sequence[object]) -> NotChecked:
     """With one excuse among the reasons, the rule would not have run on a sound product either."""
     excuse = next((each for each in reasons if isinstance(each, Excused)), None)
-    return NotChecked(rule.id, str(excuse or reasons[0]), excused=excuse is not None)
+    return NotChecked(rule.id, words_of(excuse or reasons[0]), excused=excuse is not None)
 
 
 def _fold(mismatches: Iterable[Mismatch]) -> list[Mismatch]:
@@ -90,7 +94,7 @@ def _fold(mismatches: Iterable[Mismatch]) -> list[Mismatch]:
         if len(group) <= MOST_FINDINGS:
             folded += group
         else:
-            places = "; ".join(each.location for each in group[:_PLACES_SHOWN] if each.location)
+            places = join("; ", (each.location for each in group[:_PLACES_SHOWN] if each.location))
             folded.append(replace(group[0], location=places or None, count=counts[place]))
     return folded
 
@@ -98,5 +102,5 @@ def _fold(mismatches: Iterable[Mismatch]) -> list[Mismatch]:
 def _shown(value: object) -> str | None:
     if value is None:
         return None
-    text = str(value)
+    text = words_of(value)
     return text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}…"

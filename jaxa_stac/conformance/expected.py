@@ -12,6 +12,7 @@ from jaxa_stac.conformance.delivery_rules import EXPECTED_PERIOD, EXPECTED_PRODU
 from jaxa_stac.conformance.engine import finding
 from jaxa_stac.conformance.report import Finding, ProductReport
 from jaxa_stac.conformance.rules import Mismatch
+from jaxa_stac.language.phrases import phrase
 
 _SEAM = timedelta(seconds=1)
 """An hour may end at 59:59 and the next begin on the hour."""
@@ -34,14 +35,14 @@ class ExpectedId:
 
     def absence(self) -> Finding:
         if self.place is Place.SHORE:
-            message = "This tile was not delivered. It has so little land that it may not exist."
+            message = phrase("This tile was not delivered. It has so little land that it may not exist.")
             return finding(EXPECTED_SHORE_TILE, Mismatch(self.id, message=message))
         if self.place is Place.LAND:
-            message = "This tile was not delivered, though it is in the expected box and has land."
+            message = phrase("This tile was not delivered, though it is in the expected box and has land.")
         elif self.kind:
-            message = f"No delivered product of the kind {self.kind} has this id."
+            message = phrase("No delivered product of the kind {kind} has this id.", kind=self.kind)
         else:
-            message = "No delivered product has this id."
+            message = phrase("No delivered product has this id.")
         return finding(EXPECTED_PRODUCT, Mismatch(self.id, message=message))
 
 
@@ -104,9 +105,9 @@ def _gaps(period: Period, products: Sequence[ProductReport]) -> Iterator[Mismatc
             spans[each.kind].append((each.start, each.end))
     for kind, own in sorted(spans.items()) or [(period.kind, [])]:
         reached = period.start
-        message = "No delivered product covers this time."
+        message = phrase("No delivered product covers this time.")
         if kind:
-            message = f"No delivered product of the kind {kind} covers this time."
+            message = phrase("No delivered product of the kind {kind} covers this time.", kind=kind)
         for start, end in [*sorted(own), (period.end, period.end)]:
             if start - reached > _SEAM or not own:
                 yield Mismatch(f"{_instant(reached)}/{_instant(start)}", message=message)

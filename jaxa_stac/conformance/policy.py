@@ -12,6 +12,7 @@ from jaxa_stac.conformance.engine import finding
 from jaxa_stac.conformance.globs import GlobIndex, any_matches
 from jaxa_stac.conformance.report import Finding, ProductReport, Report, Waiver, file_path
 from jaxa_stac.conformance.rules import Mismatch, Severity
+from jaxa_stac.language.phrases import phrase
 
 Subject = TypeVar("Subject", ProductReport, Report)
 
@@ -84,11 +85,29 @@ def _is_within(glob: str | None, paths: list[str], product: ProductReport | None
 
 def _expired(waiver: Waiver) -> str:
     if waiver.path:
-        return f"The waiver of {waiver.rule} for {waiver.path} expired on {waiver.expires}. Its reason: {waiver.reason}"
-    return f"The waiver of {waiver.rule} expired on {waiver.expires}. Its reason: {waiver.reason}"
+        return phrase(
+            "The waiver of {rule} for {path} expired on {expires}. Its reason: {reason}",
+            rule=waiver.rule,
+            path=waiver.path,
+            expires=waiver.expires,
+            reason=waiver.reason,
+        )
+    return phrase(
+        "The waiver of {rule} expired on {expires}. Its reason: {reason}",
+        rule=waiver.rule,
+        expires=waiver.expires,
+        reason=waiver.reason,
+    )
 
 
 def _unused(waiver: Waiver) -> str:
     if waiver.path:
-        return f"The waiver of {waiver.rule} for {waiver.path} matches no finding. Its reason: {waiver.reason}"
-    return f"The waiver of {waiver.rule} matches no finding. Its reason: {waiver.reason}"
+        return phrase(
+            "The waiver of {rule} for {path} matches no finding. Its reason: {reason}",
+            rule=waiver.rule,
+            path=waiver.path,
+            reason=waiver.reason,
+        )
+    return phrase(
+        "The waiver of {rule} matches no finding. Its reason: {reason}", rule=waiver.rule, reason=waiver.reason
+    )

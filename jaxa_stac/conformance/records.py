@@ -8,15 +8,19 @@ from typing import Any
 
 from jaxa_stac.conformance.report import Finding, Fingerprint, NotChecked, ProductReport, Status, Waiver
 from jaxa_stac.conformance.rules import Excerpt, Severity
+from jaxa_stac.language.phrases import Phrase, dump_phrase, load_phrase
+
+_PHRASE = "$phrase"
 
 
 def dump_product(product: ProductReport) -> dict[str, Any]:
-    record: dict[str, Any] = _plain(asdict(product))
+    record: dict[str, Any] = to_record(asdict(product))
     return record
 
 
 def load_product(record: Mapping[str, Any]) -> ProductReport:
     """Raises KeyError, TypeError or ValueError for what `dump_product` did not write."""
+    record = from_record(record)
     typed = {
         "status": Status(record["status"]),
         "findings": tuple(map(_finding, record["findings"])),
@@ -50,13 +54,23 @@ def _waiver(record: Mapping[str, Any]) -> Waiver:
     return Waiver(**{**record, "expires": record["expires"] and date.fromisoformat(record["expires"])})
 
 
-def _plain(value: Any) -> Any:
+def to_record(value: Any) -> Any:
+    """In the types of JSON. A phrase keeps its template and values, to be translated in a later run."""
+    if isinstance(value, Phrase):
+        return {_PHRASE: dump_phrase(value)}
     if isinstance(value, dict):
-        return {key: _plain(each) for key, each in value.items()}
+        return {key: to_record(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
+        return [to_record(each) for each in value]
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, bytes):
         return base64.b64encode(value).decode()
     return str(value) if isinstance(value, str) else value
+
+
+def from_record(value: Any) -> Any:
+    """With its phrases restored."""
+    if isinstance(value, dict):
+        return load_phrase(value[_PHRASE]) if _PHRASE in value else {key: from_record(value[key]) for key in value}
+    return [from_record(each) for each in value] if isinstance(value, list) else value

@@ -70,10 +70,10 @@ class Finding:
             "severity": self.severity.value,
             "file": self.file,
             "path": file_path(product, self),
-            "location": self.location,
-            "expected": self.expected,
-            "found": self.found,
-            "message": self.message,
+            "location": _plain(self.location),
+            "expected": _plain(self.expected),
+            "found": _plain(self.found),
+            "message": _plain(self.message),
             "clause": self.clause,
             "count": self.count,
             "waived": self.waived,
@@ -94,7 +94,7 @@ class NotChecked:
     """The rule would not have run on a sound product either, given the user's flags and config."""
 
     def to_dict(self) -> dict[str, Any]:
-        return {"rule": self.rule, "reason": self.reason, "incomplete": self.incomplete}
+        return {"rule": self.rule, "reason": _plain(self.reason), "incomplete": self.incomplete}
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,12 @@ class Unrecognised:
     reason: str
 
     def to_dict(self) -> dict[str, Any]:
-        return {"path": self.path, "reason": self.reason}
+        return {"path": self.path, "reason": _plain(self.reason)}
+
+
+def _plain(text: str | None) -> str | None:
+    """Some serialisers, such as PyYAML's, refuse a subclass of str, which a phrase is."""
+    return None if text is None else str(text)
 
 
 def file_path(product: "ProductReport | None", finding: Finding) -> str:

@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Generic, TypeVar
 
 from jaxa_stac.conformance.documents import Clause, Document
+from jaxa_stac.language.phrases import Phrase, phrase
 
 
 class Severity(StrEnum):
@@ -53,11 +54,14 @@ class Mismatch:
     """For a rule that compares products: the report of the one that is at fault. Otherwise the delivery is."""
 
 
-class Excused(str):
+class Excused(Phrase):
     """A reason for not checking that is no fault of the delivery: the user's flags or config, or an optional part.
 
     Any other reason is taken to stem from a finding, so that waiving the finding leaves the product incomplete.
     """
+
+    def __init__(self, reason: str) -> None:
+        vars(self).update(vars(reason if isinstance(reason, Phrase) else phrase(reason)))
 
 
 class CannotCheck(Exception):  # noqa: N818

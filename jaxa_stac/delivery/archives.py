@@ -7,6 +7,7 @@ from typing import NamedTuple, cast
 from isal import igzip_lib
 
 from jaxa_stac.errors import FormatError
+from jaxa_stac.language.phrases import phrase
 
 _LONGEST_NAME = 4096
 InflateError = cast("type[Exception]", igzip_lib.IsalError)  # its stub calls it an instance
@@ -38,7 +39,11 @@ def require_sound_names(members: Iterable[Member]) -> None:
     seen = set()
     for member in members:
         if len(member.name) > _LONGEST_NAME:
-            raise FormatError(f"holds a member whose name has {len(member.name):,} characters, more than any path")
+            raise FormatError(
+                phrase("holds a member whose name has {count:,} characters, more than any path", count=len(member.name))
+            )
         if member.name in seen:
-            raise FormatError(f"holds two members named {member.name}, and tools differ on which one counts")
+            raise FormatError(
+                phrase("holds two members named {name}, and tools differ on which one counts", name=member.name)
+            )
         seen.add(member.name)

@@ -11,6 +11,7 @@ from urllib.parse import unquote
 from jaxa_stac.delivery import paths, remote
 from jaxa_stac.delivery.file import File, local_file, member_href, remote_file
 from jaxa_stac.delivery.names import archive_format, readable, tidy
+from jaxa_stac.language.phrases import phrase
 
 _INTO_ARCHIVE = re.compile(r"/vsi(?:zip|tar)/")
 
@@ -31,7 +32,7 @@ def file_at(href: str, known: Mapping[str, File] | None = None) -> File:
     file = (known or {}).get(outer) or _outermost(outer)
     for name in names:
         if not archive_format(file.name):
-            raise FileNotFoundError(errno.ENOENT, "it is not an archive", file.path)
+            raise FileNotFoundError(errno.ENOENT, phrase("it is not an archive"), file.path)
         file = _member(file, name)
     return file
 
@@ -84,13 +85,13 @@ def _outermost(location: str) -> File:
     if remote.is_url(location):
         if found := remote.stat(location):
             return remote_file(found)
-        raise FileNotFoundError(errno.ENOENT, "it is a folder", remote.shown_url(location))
+        raise FileNotFoundError(errno.ENOENT, phrase("it is a folder"), remote.shown_url(location))
     try:
         status = os.stat(location)  # noqa: PTH116
     except (NotADirectoryError, ValueError) as error:
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), location) from error
     if not stat.S_ISREG(status.st_mode):
-        raise FileNotFoundError(errno.ENOENT, "it is not a regular file", location)
+        raise FileNotFoundError(errno.ENOENT, phrase("it is not a regular file"), location)
     return local_file(readable(location), Path(location).absolute().as_posix(), status)
 
 
@@ -99,4 +100,4 @@ def _member(archive: File, name: str) -> File:
     # An href has the name as GDAL decodes it, which may not be the name that people see.
     if member := listing.get(name) or next((each for each in listing.values() if tidy(each.location) == name), None):
         return member
-    raise FileNotFoundError(errno.ENOENT, "its archive has no such member", f"{archive.path}/{name}")
+    raise FileNotFoundError(errno.ENOENT, phrase("its archive has no such member"), f"{archive.path}/{name}")

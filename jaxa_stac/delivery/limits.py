@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 
 from jaxa_stac.errors import LimitError
+from jaxa_stac.language.phrases import phrase
 
 _AMOUNTS = {
-    "unpacked_bytes": "it unpacks to at least {:,} bytes",
-    "members": "it holds at least {:,} members",
-    "nesting": "it has archives at least {:,} deep",
-    "text_bytes": "it has {:,} bytes of text",
-    "text_lines": "it has {:,} lines",
-    "pixels": "it declares {:,} pixels",
+    "unpacked_bytes": phrase("it unpacks to at least {count:,} bytes"),
+    "members": phrase("it holds at least {count:,} members"),
+    "nesting": phrase("it has archives at least {count:,} deep"),
+    "text_bytes": phrase("it has {count:,} bytes of text"),
+    "text_lines": phrase("it has {count:,} lines"),
+    "pixels": phrase("it declares {count:,} pixels"),
 }
 
 
@@ -32,8 +33,14 @@ class Limits:
     def enforce(self, limit: str, amount: int, name: str) -> None:
         if amount > (allowed := getattr(self, limit)):
             raise LimitError(
-                f"{name} was refused: {_AMOUNTS[limit].format(amount)}, past the limit {limit} = {allowed:,}. "
-                f"If the file is genuine, raise {limit} under [limits] in the config."
+                phrase(
+                    "{name} was refused: {amount}, past the limit {limit} = {allowed:,}. "
+                    "If the file is genuine, raise {limit} under [limits] in the config.",
+                    name=name,
+                    amount=phrase(_AMOUNTS[limit], count=amount),
+                    limit=limit,
+                    allowed=allowed,
+                )
             )
 
 

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from typing import Literal
 
+from jaxa_stac.language.phrases import phrase
+
 ArchiveFormat = Literal["zip", "tar"]
 
 _ARCHIVE_SUFFIX = re.compile(r"\.(zip|tar\.gz|tgz|tar)$", re.I)
@@ -17,9 +19,9 @@ _COPY_MARK = re.compile(
 )
 _WGET_MARK = re.compile(r"(?<=\.)([a-z]\w{1,5})\.[1-9][0-9]?$", re.I)
 _LITTER = {
-    "macOS metadata": r"(^|/)(__MACOSX/|\._[^/]*$|\.DS_Store$)",
-    "Windows metadata": r"(^|/)(Thumbs\.db|desktop\.ini)$|:Zone\.Identifier$",
-    "a GDAL side-car file": r"\.(aux\.xml|ovr)$",
+    phrase("macOS metadata"): r"(^|/)(__MACOSX/|\._[^/]*$|\.DS_Store$)",
+    phrase("Windows metadata"): r"(^|/)(Thumbs\.db|desktop\.ini)$|:Zone\.Identifier$",
+    phrase("a GDAL side-car file"): r"\.(aux\.xml|ovr)$",
 }
 _LITTER_PATTERNS = {reason: re.compile(pattern, re.I) for reason, pattern in _LITTER.items()}
 _LITTER_ENDS = (".ds_store", "thumbs.db", "desktop.ini", ":zone.identifier", ".aux.xml", ".ovr")

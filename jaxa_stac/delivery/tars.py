@@ -18,6 +18,8 @@ from jaxa_stac.delivery.scratch import current_scratch
 from jaxa_stac.delivery.streams import CHUNK_BYTES
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats import sniff
+from jaxa_stac.language.foreign import foreign
+from jaxa_stac.language.phrases import phrase
 
 _HEADER_BYTES = 1 << 18
 _DAMAGE = (tarfile.TarError, igzip.BadGzipFile, InflateError, ValueError, OverflowError, IndexError, RecursionError)
@@ -35,7 +37,9 @@ class _Source:
     def read(self, length: int) -> bytes:
         self.ration -= length
         if self.ration < 0 or length < 0:
-            raise tarfile.ReadError(f"a member's header claims more than {_HEADER_BYTES:,} bytes")
+            raise tarfile.ReadError(
+                phrase("a member's header claims more than {header_bytes:,} bytes", header_bytes=_HEADER_BYTES)
+            )
         self.latest = self._stream.read(length)
         return self.latest
 
@@ -50,24 +54,25 @@ def list_tar(stream: BinaryIO, budget: Budget) -> list[Member]:
     if cause := sniff.impostor(head):
         raise FormatError(cause)
     if not any(head):
-        raise FormatError(f"is not a tar archive: it is {sniff.describe(head)}")
+        raise FormatError(phrase("is not a tar archive: it is {what}", what=sniff.describe(head)))
     compressed = is_gzip(head)
     source = _Source(igzip.GzipFile(fileobj=stream) if compressed else stream)  # type: ignore[no-untyped-call]
     try:
         return _members(source, budget, compressed=compressed)
     except EOFError as error:
-        raise FormatError("is cut short: it ends in the middle of the archive") from error
+        raise FormatError(phrase("is cut short: it ends in the middle of the archive")) from error
     except _DAMAGE as error:
         if (
             isinstance(error, tarfile.ReadError)
             and source.tell() <= tarfile.BLOCKSIZE
             and b"ustar" not in source.latest
         ):
-            what = sniff.describe(source.latest) + (", compressed with gzip" if compressed else "")
-            raise FormatError(f"is not a tar archive: it is {what}") from error
+            what = sniff.describe(source.latest)
+            what = phrase("{what}, compressed with gzip", what=what) if compressed else what
+            raise FormatError(phrase("is not a tar archive: it is {what}", what=what)) from error
         if "end of data" in str(error) or "truncated" in str(error):
-            raise FormatError("is cut short: it ends in the middle of the archive") from error
-        raise FormatError(f"is a corrupt tar archive: {error}") from error
+            raise FormatError(phrase("is cut short: it ends in the middle of the archive")) from error
+        raise FormatError(phrase("is a corrupt tar archive: {error}", error=foreign(error))) from error
 
 
 def _members(source: Any, budget: Budget, *, compressed: bool) -> list[Member]:
@@ -77,7 +82,7 @@ def _members(source: Any, budget: Budget, *, compressed: bool) -> list[Member]:
     with tarfile.open(fileobj=source, mode="r:", encoding="utf-8") as archive:
         while info := archive.next():
             if info.size < 0:
-                raise tarfile.ReadError("a member's size is negative")
+                raise tarfile.ReadError(phrase("a member's size is negative"))
             header_bytes = max(0, _HEADER_BYTES - source.ration - 4 * tarfile.BLOCKSIZE)
             budget.spend(members=1, unpacked_bytes=info.size + header_bytes)
             name = names.tidy(names.readable(info.name))
@@ -131,7 +136,7 @@ def _require_end(source: _Source, budget: Budget) -> None:
         raise EOFError
     while rest:
         if rest != bytes(len(rest)):
-            raise tarfile.ReadError("a member's header is corrupt")
+            raise tarfile.ReadError(phrase("a member's header is corrupt"))
         source.ration = CHUNK_BYTES
         rest = source.read(CHUNK_BYTES)
         # Up to a record of padding is no content.

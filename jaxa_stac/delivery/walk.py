@@ -13,6 +13,8 @@ from jaxa_stac.delivery import remote
 from jaxa_stac.delivery.file import File, local_file, remote_file
 from jaxa_stac.delivery.names import readable
 from jaxa_stac.errors import LimitError, UsageError
+from jaxa_stac.language.foreign import cause_of
+from jaxa_stac.language.phrases import phrase
 
 PathLike = str | os.PathLike[str]
 
@@ -36,10 +38,10 @@ def walk(paths: Iterable[PathLike], skip: Path | None = None) -> Iterator[File |
         remote.require_escaped_password(url)
         remote.require_support(url)
     if "" in given:  # probably a variable that was not set, and pathlib would take it for the current folder
-        raise UsageError("a path is empty")
+        raise UsageError(phrase("a path is empty"))
     for root in roots:
         if not os.path.lexists(root):
-            raise UsageError(f"{readable(str(root))} does not exist")
+            raise UsageError(phrase("{path} does not exist", path=readable(str(root))))
     seen = {skip.as_posix()} if skip else set()
     for root in roots:
         yield from _walk_local(root, seen)
@@ -66,12 +68,12 @@ def _walk_local(root: Path, seen: set[str]) -> Iterator[File | Unreadable]:
             seen.add(location)
             children = sorted(os.listdir(location), reverse=True) if is_folder else []  # noqa: PTH208
         except OSError as error:
-            yield Unreadable(readable(path), error.strerror or str(error), hides_nothing=error.errno == errno.ELOOP)
+            yield Unreadable(readable(path), cause_of(error), hides_nothing=error.errno == errno.ELOOP)
             continue
         if stat.S_ISREG(status.st_mode):
             yield local_file(readable(path), location, status)
         elif not is_folder:
-            yield Unreadable(readable(path), "not a regular file", hides_nothing=True)
+            yield Unreadable(readable(path), phrase("not a regular file"), hides_nothing=True)
         pending += [(child if path == "." else _join(path, child), _join(location, child)) for child in children]
 
 
@@ -88,16 +90,16 @@ def _walk_remote(url: str, met: dict[str, remote.RemoteFile]) -> Iterator[File |
         try:
             single = remote.stat(url)
         except FileNotFoundError:
-            raise UsageError(f"{remote.shown_url(url)} does not exist") from None
+            raise UsageError(phrase("{path} does not exist", path=remote.shown_url(url))) from None
         for found in [single] if single else remote.list_folder(url):
             if isinstance(found, OSError):
                 yield _unserved(found)
             elif (first := met.setdefault(path := remote.shown_url(found.url), found)) is found:
                 yield remote_file(found)
             elif first.url != found.url and first.stamp != found.stamp:
-                yield Unreadable(path, "two versions of it were given, and one run checks only one")
+                yield Unreadable(path, phrase("two versions of it were given, and one run checks only one"))
     except (OSError, LimitError) as error:
-        yield Unreadable(remote.shown_url(url).rstrip("/"), getattr(error, "strerror", None) or str(error))
+        yield Unreadable(remote.shown_url(url).rstrip("/"), cause_of(error))
 
 
 def _unserved(error: OSError) -> File | Unreadable:

@@ -16,15 +16,21 @@ from jaxa_stac.delivery.limits import Budget
 from jaxa_stac.delivery.streams import CHUNK_BYTES, ReadAt, in_order, window
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats import sniff
+from jaxa_stac.language.foreign import foreign
+from jaxa_stac.language.phrases import phrase
 
 _ENCRYPTED_FLAG, _UTF8_NAME_FLAG = 0x1, 0x800
 _ENCRYPTED = -1
-_UNREAD_METHODS = {_ENCRYPTED: "encrypted", 9: "compressed with Deflate64", 93: "compressed with Zstandard"}
+_UNREAD_METHODS = {
+    _ENCRYPTED: phrase("encrypted"),
+    9: phrase("compressed with Deflate64"),
+    93: phrase("compressed with Zstandard"),
+}
 _LOCAL_HEADER = struct.Struct("<4s22xHH")
 _FIELD_HEADER = struct.Struct("<HH")
 _UNICODE_PATH = 0x7075
 _END_RECORD = b"PK\5\6"
-_SPLIT = "it is the last part of a split zip, so unpack the archive first"
+_SPLIT = phrase("it is the last part of a split zip, so unpack the archive first")
 _LONGEST_ENTRY = 1024
 _LARGEST_DICTIONARY = 1 << 28
 
@@ -67,14 +73,18 @@ def list_zip(stream: BinaryIO, budget: Budget) -> list[Member]:
         stream.seek(0)
         head = stream.read(sniff.HEAD_BYTES)
         if not head.startswith(b"PK") and head != b"P":
-            raise FormatError(sniff.impostor(head) or f"is not a zip archive: it is {sniff.describe(head)}") from error
+            raise FormatError(
+                sniff.impostor(head) or phrase("is not a zip archive: it is {what}", what=sniff.describe(head))
+            ) from error
         if "not a zip file" in str(error):
-            raise FormatError("is cut short: it begins as a zip archive, but has no directory at its end") from error
-        raise FormatError(f"is a corrupt zip archive: {error}") from error
+            raise FormatError(
+                phrase("is cut short: it begins as a zip archive, but has no directory at its end")
+            ) from error
+        raise FormatError(phrase("is a corrupt zip archive: {error}", error=foreign(error))) from error
     if counting.is_later_part:
         raise OSError(errno.ENOTSUP, _SPLIT)
     if any(info.header_offset < 0 for info in entries):
-        raise FormatError("is a corrupt zip archive: bytes are missing before its directory")
+        raise FormatError(phrase("is a corrupt zip archive: bytes are missing before its directory"))
     budget.spend(members=len(entries), unpacked_bytes=sum(info.file_size for info in entries))
     return [member for info in entries if (member := _member(info))]
 
@@ -101,7 +111,7 @@ def _unicode_path(extra: bytes, raw_name: bytes) -> str | None:
             try:
                 return data[5:].decode()
             except UnicodeError as error:
-                raise FormatError("is a corrupt zip archive: a Unicode Path field is not UTF-8") from error
+                raise FormatError(phrase("is a corrupt zip archive: a Unicode Path field is not UTF-8")) from error
     return None
 
 
@@ -111,29 +121,33 @@ def stored_bytes(archive: ReadAt, entry: Entry) -> ReadAt:
     signature, name_length, extra_length = _LOCAL_HEADER.unpack_from(header.ljust(_LOCAL_HEADER.size))
     name = header[_LOCAL_HEADER.size :][:name_length].replace(b"\\", b"/")
     if signature != b"PK\3\4" or name != entry.raw_name.replace(b"\\", b"/"):
-        raise _damaged("its header is not the one that the directory names")
+        raise _damaged(phrase("its header is not the one that the directory names"))
     return window(archive, entry.offset + _LOCAL_HEADER.size + name_length + extra_length, entry.length)
 
 
 def content(stored: ReadAt, entry: Entry, size: int, path: str, largest_read: int) -> Iterator[bytes]:
     """A member's content, never more than the size that it declares. The last chunk comes only if all is well."""
     if entry.method in _UNREAD_METHODS:
-        raise OSError(errno.ENOTSUP, f"it is {_UNREAD_METHODS[entry.method]}, so unpack the archive first", path)
+        raise OSError(
+            errno.ENOTSUP,
+            phrase("it is {packed}, so unpack the archive first", packed=_UNREAD_METHODS[entry.method]),
+            path,
+        )
     crc = total = 0
     last = b""
     for chunk in _decompressed(stored, entry, largest_read):
         total += len(chunk)
         if total > size:
-            raise _damaged(f"it unpacks to more than the {size:,} bytes that it declares")
+            raise _damaged(phrase("it unpacks to more than the {size:,} bytes that it declares", size=size))
         crc = isal_zlib.crc32(chunk, crc)
         if total == size:
             last += chunk
         elif chunk:
             yield chunk
     if total < size:
-        raise _damaged(f"it ends after {total:,} of its {size:,} bytes")
+        raise _damaged(phrase("it ends after {total:,} of its {size:,} bytes", total=total, size=size))
     if crc != entry.crc:
-        raise _damaged("its CRC-32 is wrong")
+        raise _damaged(phrase("its CRC-32 is wrong"))
     yield last
 
 
@@ -147,7 +161,7 @@ def _decompressed(stored: ReadAt, entry: Entry, largest_read: int) -> Iterator[b
             try:
                 chunk = decompressor.decompress(data, CHUNK_BYTES)
             except (InflateError, lzma.LZMAError, OSError) as error:  # bz2 raises the last
-                raise _damaged("its compressed data is corrupt") from error
+                raise _damaged(phrase("its compressed data is corrupt")) from error
             yield chunk
             data = b""
             if decompressor.needs_input and not chunk:
@@ -168,10 +182,10 @@ def _decompressor(stored: ReadAt, method: int) -> tuple[Any, int]:
         try:
             decompressor.decompress(stored(4, 5) + b"\xff" * 8)
         except lzma.LZMAError as error:
-            raise _damaged("its compressed data is corrupt") from error
+            raise _damaged(phrase("its compressed data is corrupt")) from error
         return decompressor, 9
-    raise _damaged(f"it names the unknown compression method {method}")
+    raise _damaged(phrase("it names the unknown compression method {method}", method=method))
 
 
 def _damaged(cause: str) -> FormatError:
-    return FormatError(f"is damaged inside its zip archive: {cause}")
+    return FormatError(phrase("is damaged inside its zip archive: {cause}", cause=cause))

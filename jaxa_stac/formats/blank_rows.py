@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from jaxa_stac.language.phrases import join, phrase
+
 _PROBES = 60  # in a row
 _SOLID_FRACTION = 0.1
 _REACH = 2  # a hole may begin or end in the middle of a row
@@ -53,4 +55,10 @@ class BlankRows:
 
 
 def describe_rows(holes: list[range]) -> str:
-    return "; ".join(f"rows {each[0]} to {each[-1]}" if len(each) > 1 else f"row {each[0]}" for each in holes[:5])
+    return join("; ", map(_span, holes[:5]))
+
+
+def _span(rows: range) -> str:
+    if len(rows) > 1:
+        return phrase("rows {first} to {last}", first=rows[0], last=rows[-1])
+    return phrase("row {row}", row=rows[0])

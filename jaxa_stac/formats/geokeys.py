@@ -5,6 +5,7 @@ from enum import IntEnum
 
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats.tiff import Page, Stored, Tag, TagType
+from jaxa_stac.language.phrases import phrase
 
 Transform = tuple[float, float, float, float, float, float]
 """a, b, c, d, e, f with x = a·column + b·row + c and y = d·column + e·row + f, at pixel corners."""
@@ -49,20 +50,26 @@ def read_geokeys(page: Page) -> dict[int, Stored]:
         return {}
     directory = page.numbers(Tag.GeoKeyDirectory)
     if len(directory) < 4 or directory[0] != 1 or not all(isinstance(each, int) for each in directory):
-        raise FormatError("the GeoKey directory has no valid header")
+        raise FormatError(phrase("the GeoKey directory has no valid header"))
     if len(directory) < 4 + 4 * directory[3]:
-        raise FormatError(f"the GeoKey directory announces {directory[3]} keys but holds {len(directory) // 4 - 1}")
+        raise FormatError(
+            phrase(
+                "the GeoKey directory announces {announced} keys but holds {count}",
+                announced=directory[3],
+                count=len(directory) // 4 - 1,
+            )
+        )
     keys: dict[int, Stored] = {}
     for at in range(4, 4 + 4 * directory[3], 4):
         key, source, count, offset = directory[at : at + 4]
         if key in keys:
-            raise FormatError(f"GeoKey {key} is given twice")
+            raise FormatError(phrase("GeoKey {key} is given twice", key=key))
         if source == 0:
             keys[key] = Stored(TagType.SHORT, count, (offset,))
             continue
         tag = page.tags.get(source)
         if tag is None or offset + count > tag.count:
-            raise FormatError(f"GeoKey {key} points past the values of tag {source}")
+            raise FormatError(phrase("GeoKey {key} points past the values of tag {source}", key=key, source=source))
         value = tag.value[offset : offset + count]
         keys[key] = Stored(tag.type, count, value.rstrip("|") if isinstance(value, str) else value)
     return keys

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats.tiff import Page
+from jaxa_stac.language.phrases import phrase
 
 Blocks = Generator[NDArray[Any], None, None]
 
@@ -47,7 +48,7 @@ class _HashingReader:
         self._hash_up_to(offset)
         self._stream.seek(offset)
         if self._stream.readinto(buffer) != len(buffer):
-            raise FormatError(f"is truncated: it ends before byte {offset + len(buffer):,}")
+            raise FormatError(phrase("is truncated: it ends before byte {offset:,}", offset=offset + len(buffer)))
         if self._digest and offset == self._hashed:
             self._digest.update(buffer)
             self._hashed += len(buffer)
@@ -115,4 +116,4 @@ def _decoded_blocks(path: Path) -> Blocks:
             dataset.close()
     except rasterio.errors.RasterioError as error:
         cause = str(error.__cause__ or error).replace(str(path), "the file").replace(path.name, "the file")
-        raise FormatError(f"has pixels that cannot be decoded: {cause}") from error
+        raise FormatError(phrase("has pixels that cannot be decoded: {cause}", cause=cause)) from error

@@ -13,6 +13,7 @@ from typing import Any, BinaryIO
 
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats import sniff
+from jaxa_stac.language.phrases import phrase
 
 Box = tuple[float, float, float, float]
 Ring = list[tuple[float, float]]
@@ -52,19 +53,19 @@ def _pyshp(what: str) -> Iterator[Any]:
     except (FormatError, OSError):
         raise
     except Exception as error:  # pyshp meets corrupt bytes with whatever exception they happen to cause
-        raise FormatError(f"has a corrupt {what}: {error}") from error
+        raise FormatError(phrase("has a corrupt {what}: {error}", what=what, error=error)) from error
 
 
 def _require_size(size: int, declared: int) -> None:
     if size < declared:
-        raise FormatError(f"is truncated: it has {size:,} bytes of {declared:,}")
+        raise FormatError(phrase("is truncated: it has {size:,} bytes of {declared:,}", size=size, declared=declared))
 
 
 def _declared_size(stream: BinaryIO, size: int) -> int:
     """Of a .shp or a .shx, which have one header."""
     head = stream.read(_HEADER_BYTES)
     if not _SIGNATURE.startswith(head[:4]):
-        raise FormatError(f"is not part of a shapefile: it is {sniff.describe(head)}")
+        raise FormatError(phrase("is not part of a shapefile: it is {what}", what=sniff.describe(head)))
     declared = max(_HEADER_BYTES, 2 * int.from_bytes(head[24:28], "big"))
     _require_size(size, declared)
     return declared
@@ -72,7 +73,7 @@ def _declared_size(stream: BinaryIO, size: int) -> int:
 
 def read_shape_header(shp: BinaryIO, size: int) -> ShapeHeader:
     _declared_size(shp, size)
-    with _pyshp("header") as shapefile:
+    with _pyshp(phrase("header")) as shapefile:
         reader = shapefile.ShpReader(shp)
         return ShapeHeader(reader.shapeTypeName, tuple(reader.bbox))
 
@@ -83,7 +84,7 @@ def count_shapes(shx: BinaryIO, size: int) -> int:
 
 def read_rings(shp: BinaryIO, shx: BinaryIO, count: int) -> Iterator[list[Ring]]:
     """The rings of each polygon. A null shape has none."""
-    with _pyshp("header") as shapefile:
+    with _pyshp(phrase("header")) as shapefile:
         reader = shapefile.ShpReader(shp)
     shx.seek(_HEADER_BYTES)
     for index in range(count):
@@ -91,8 +92,14 @@ def read_rings(shp: BinaryIO, shx: BinaryIO, count: int) -> Iterator[list[Ring]]
         offset, length = (2 * words for words in _ENTRY.unpack(shx.read(_ENTRY.size)))
         shp.seek(offset)
         if offset + _ENTRY.size + length > reader.file_size_B or 2 * _ENTRY.unpack(shp.read(8))[1] != length:
-            raise FormatError(f"does not have shape {index + 1} where its .shx says, at byte {offset:,}")
-        with _pyshp(f"shape {index + 1}"):
+            raise FormatError(
+                phrase(
+                    "does not have shape {index} where its .shx says, at byte {offset:,}",
+                    index=index + 1,
+                    offset=offset,
+                )
+            )
+        with _pyshp(phrase("shape {index}", index=index + 1)):
             shape = reader.shape(index, offset, length)
             starts = [*shape.parts, len(shape.points)] if shape.points else []
             rings = [[point[:2] for point in shape.points[a:b]] for a, b in pairwise(starts)]
@@ -104,9 +111,9 @@ def read_table_header(dbf: BinaryIO, size: int) -> TableHeader:
     _require_size(size, 32)
     records, header_bytes, record_bytes = struct.unpack_from("<IHH", head, 4)
     if head[2] > 12 or head[3] > 31:  # the month and day of its last change
-        raise FormatError(f"is not a dBASE table: it is {sniff.describe(head)}")
+        raise FormatError(phrase("is not a dBASE table: it is {what}", what=sniff.describe(head)))
     _require_size(size, header_bytes + records * record_bytes)
-    with _pyshp("header") as shapefile:
+    with _pyshp(phrase("header")) as shapefile:
         fields = shapefile.DbfReader(dbf, encoding=_BYTES_AS_TEXT).data_fields
     names = [(_name(field), field.field_type == "C") for field in fields]
     return TableHeader(tuple(name for name, _ in names), tuple(name for name, is_text in names if is_text), records)
@@ -119,12 +126,12 @@ def _name(field: Any) -> bytes:
 
 def read_column(dbf: BinaryIO, field: bytes) -> Iterator[bytes | None]:
     """One field's value in each record, without its padding. A deleted record gives None."""
-    with _pyshp("header") as shapefile:
+    with _pyshp(phrase("header")) as shapefile:
         reader = shapefile.DbfReader(dbf, encoding=_BYTES_AS_TEXT)
     stored_name = next(each.name for each in reader.data_fields if _name(each) == field)
     records = reader.iterRecords([stored_name], deleted_as_None=True)
     for number in range(1, reader.numRecords + 1):
-        with _pyshp(f"record {number}"):
+        with _pyshp(phrase("record {number}", number=number)):
             record = next(records)
         yield None if record is None else _value(record[0])
 

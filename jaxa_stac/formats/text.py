@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from jaxa_stac.errors import FormatError
+from jaxa_stac.language.phrases import join, phrase
 
 # UTF-32 LE begins with the mark of UTF-16 LE, so it comes first.
 _MARKS = (
@@ -58,6 +59,9 @@ def decode(data: bytes) -> Text:
             position = mark_length + error.start + 1
             continue
         if control := _CONTROL.search(content):
-            raise FormatError(f"is not text: character {control.start() + 1} is {control[0]!r}")
+            raise FormatError(
+                phrase("is not text: character {at} is {found}", at=control.start() + 1, found=repr(control[0]))
+            )
         return Text(content, encoding, has_bom=mark_length > 0)
-    raise FormatError(f"is not {' or '.join(map(str.upper, encodings))} text: byte {position} cannot be decoded")
+    names = join(" or ", map(str.upper, encodings))
+    raise FormatError(phrase("is not {names} text: byte {position} cannot be decoded", names=names, position=position))

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats import sniff
+from jaxa_stac.language.phrases import phrase
 
 MAX_PAGES = 64
 _SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -142,7 +143,7 @@ class Page:
             return "NONE"
         import tifffile
 
-        return next((each.name for each in tifffile.COMPRESSION if each == code), f"method {code}")
+        return next((each.name for each in tifffile.COMPRESSION if each == code), phrase("method {code}", code=code))
 
     @property
     def is_tiled(self) -> bool:
@@ -197,21 +198,23 @@ def read_tiff(stream: BinaryIO, size: int, *, first_only: bool = False) -> Tiff:
     """Read every directory, and no pixels. A tag or a page that is cut off is an error; libraries skip it."""
     head = stream.read(sniff.HEAD_BYTES)
     if not is_tiff(head):
-        raise FormatError(sniff.impostor(head) or f"is not a TIFF: it is {sniff.describe(head)}")
+        raise FormatError(sniff.impostor(head) or phrase("is not a TIFF: it is {what}", what=sniff.describe(head)))
     is_big = b"+" in head[2:4]
     reader = _Directories(stream, size, "<" if head[:2] == b"II" else ">", is_big=is_big)
     pointer = reader.pointer
     if size < 2 * pointer.size:
-        raise FormatError(f"is truncated: it ends after {size} bytes, inside the TIFF header")
+        raise FormatError(phrase("is truncated: it ends after {size} bytes, inside the TIFF header", size=size))
     (offset,) = pointer.unpack_from(head, pointer.size)
     pages: list[Page] = []
     while offset and not (first_only and pages):
         if len(pages) == MAX_PAGES:
-            raise FormatError(f"has more than {MAX_PAGES} TIFF directories, or they form a loop")
+            raise FormatError(
+                phrase("has more than {max_pages} TIFF directories, or they form a loop", max_pages=MAX_PAGES)
+            )
         page, offset = reader.page(offset)
         pages.append(page)
     if not pages or pages[0].width <= 0 or pages[0].height <= 0:
-        raise FormatError("has a TIFF directory that gives no image size")
+        raise FormatError(phrase("has a TIFF directory that gives no image size"))
     is_cog = b"LAYOUT=IFDS_BEFORE_DATA" in head and b"KNOWN_INCOMPATIBLE_EDITION=NO" in head
     return Tiff(tuple(pages), size, is_big, is_cog)
 
@@ -226,22 +229,26 @@ class _Directories:
 
     def page(self, offset: int) -> tuple[Page, int]:
         """With the offset of the next one."""
-        (count,) = self._count.unpack(self._read(offset, self._count.size, "TIFF directory"))
+        (count,) = self._count.unpack(self._read(offset, self._count.size, phrase("TIFF directory")))
         length = count * self._entry.size
-        entries = self._read(offset + self._count.size, length + self.pointer.size, "TIFF directory")
+        entries = self._read(offset + self._count.size, length + self.pointer.size, phrase("TIFF directory"))
         structure = [(offset, self._count.size + len(entries))]
         tags: dict[int, Stored] = {}
         arrays = {}
         for code, kind, count, data in self._entry.iter_unpack(entries[:length]):
             if kind not in _TYPES:
-                raise FormatError(f"has a corrupt TIFF directory: tag {code} has the unknown type {kind}")
+                raise FormatError(
+                    phrase("has a corrupt TIFF directory: tag {code} has the unknown type {kind}", code=code, kind=kind)
+                )
             _, letter, parts = _TYPES[kind]
             dtype = np.dtype(self._order + letter)
             if (value_bytes := count * parts * dtype.itemsize) > len(data):
                 (at,) = self.pointer.unpack(data)
                 if at < 2 * self.pointer.size:
-                    raise FormatError(f"has a corrupt TIFF directory: tag {code} points into the header")
-                data = self._read(at, value_bytes, f"tag {code}")
+                    raise FormatError(
+                        phrase("has a corrupt TIFF directory: tag {code} points into the header", code=code)
+                    )
+                data = self._read(at, value_bytes, phrase("tag {code}", code=code))
                 structure.append((at, value_bytes))
             if code in tags:  # GDAL too takes the first
                 continue
@@ -256,13 +263,25 @@ class _Directories:
 
     def _read(self, offset: int, length: int, what: str) -> bytes:
         if (end := offset + length) > self._size:
-            raise FormatError(f"is truncated: it ends at byte {self._size:,}, but its {what} reaches byte {end:,}")
+            raise FormatError(
+                phrase(
+                    "is truncated: it ends at byte {size:,}, but its {what} reaches byte {end:,}",
+                    size=self._size,
+                    what=what,
+                    end=end,
+                )
+            )
         self._allowance -= length
         if self._allowance < 0:
-            raise FormatError(f"has a corrupt TIFF directory: its tags claim more than {_MOST_TAG_BYTES:,} bytes")
+            raise FormatError(
+                phrase(
+                    "has a corrupt TIFF directory: its tags claim more than {most_tag_bytes:,} bytes",
+                    most_tag_bytes=_MOST_TAG_BYTES,
+                )
+            )
         self._stream.seek(offset)
         if len(data := self._stream.read(length)) < length:
-            raise FormatError(f"is truncated: it ends inside its {what}")
+            raise FormatError(phrase("is truncated: it ends inside its {what}", what=what))
         return data
 
 

@@ -4,6 +4,7 @@ from jaxa_stac.errors import FormatError
 from jaxa_stac.formats.geokeys import Transform
 from jaxa_stac.formats.text import Text
 from jaxa_stac.formats.values import parse_number
+from jaxa_stac.language.phrases import phrase
 
 TIFF_WORLD_SUFFIXES = ("tfw", "tifw", "tiffw", "wld")
 """In the order in which GDAL looks for them."""
@@ -14,13 +15,19 @@ def parse_world_file(text: Text) -> Transform:
     numbers = []
     for line, content in text.lines():
         if (number := parse_number(content)) is None:
-            raise FormatError(f"is no world file: line {line} is {content[:40]!r}, not one number such as -0.5")
+            raise FormatError(
+                phrase(
+                    "is no world file: line {line} is {content}, not one number such as -0.5",
+                    line=line,
+                    content=repr(content[:40]),
+                )
+            )
         numbers.append(number)
     if len(numbers) != 6:
-        raise FormatError(f"is no world file: it has {len(numbers)} numbers, not 6")
+        raise FormatError(phrase("is no world file: it has {count} numbers, not 6", count=len(numbers)))
     a, d, b, e, x, y = numbers
     if a * e == b * d:
-        raise FormatError("is no world file: its pixels have no area")
+        raise FormatError(phrase("is no world file: its pixels have no area"))
     return a, b, x - (a + b) / 2, d, e, y - (d + e) / 2
 
 

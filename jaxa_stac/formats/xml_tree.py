@@ -16,6 +16,8 @@ from xml.parsers import expat
 
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats.text import decode, marked_encoding
+from jaxa_stac.language.foreign import foreign
+from jaxa_stac.language.phrases import join, phrase
 
 if TYPE_CHECKING:
     import xmlschema
@@ -42,7 +44,7 @@ class XmlTree:
 
     def location(self, element: Element) -> str:
         """Such as `line 7, /Project/Images/Image[2]/FileName`."""
-        return f"line {self.lines[element]}, {self.paths[element]}"
+        return phrase("line {line}, {path}", line=self.lines[element], path=self.paths[element])
 
     @cached_property
     def paths(self) -> dict[Element, str]:
@@ -72,12 +74,18 @@ def read_xml(data: bytes) -> XmlTree:
     depth = 0
 
     def refuse(cause: str) -> None:
-        raise FormatError(f"{cause} (line {parser.CurrentLineNumber})")
+        raise FormatError(phrase("{cause} (line {line})", cause=cause, line=parser.CurrentLineNumber))
 
     def start(name: str, attributes: dict[str, str]) -> None:
         nonlocal depth
         if (depth := depth + 1) > MAX_DEPTH or len(lines) == MAX_ELEMENTS:
-            refuse(f"has more than {MAX_ELEMENTS:,} elements, or nests them more than {MAX_DEPTH} deep")
+            refuse(
+                phrase(
+                    "has more than {max_elements:,} elements, or nests them more than {max_depth} deep",
+                    max_elements=MAX_ELEMENTS,
+                    max_depth=MAX_DEPTH,
+                )
+            )
         element = builder.start(_qualified(name), {_qualified(key): value for key, value in attributes.items()})
         lines[element] = parser.CurrentLineNumber
 
@@ -88,7 +96,7 @@ def read_xml(data: bytes) -> XmlTree:
 
     def doctype(name: str, system_id: str | None, public_id: str | None, has_subset: bool) -> None:
         if system_id or has_subset:
-            refuse("has a DTD, which is refused: no entity is expanded and nothing is fetched")
+            refuse(phrase("has a DTD, which is refused: no entity is expanded and nothing is fetched"))
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = builder.data, doctype
@@ -96,11 +104,13 @@ def read_xml(data: bytes) -> XmlTree:
     try:
         parser.Parse(content, True)
     except expat.ExpatError as error:
-        place = f"line {error.lineno}, column {error.offset + 1}"
-        cause = expat.ErrorString(error.code)
+        place = phrase("line {line}, column {column}", line=error.lineno, column=error.offset + 1)
+        cause = foreign(expat.ErrorString(error.code))
         if depth and cause in (expat.errors.XML_ERROR_NO_ELEMENTS, expat.errors.XML_ERROR_UNCLOSED_TOKEN):
-            raise FormatError(f"is truncated: it ends at {place}, with elements still open") from error
-        raise FormatError(f"is not well-formed XML: {cause} at {place}") from error
+            raise FormatError(
+                phrase("is truncated: it ends at {place}, with elements still open", place=place)
+            ) from error
+        raise FormatError(phrase("is not well-formed XML: {cause} at {place}", cause=cause, place=place)) from error
     return XmlTree(builder.close(), lines, encoding_conflict)
 
 
@@ -148,7 +158,10 @@ def schema_faults(tree: XmlTree, xsd: Path) -> list[SchemaFault]:
                 fault = _children_fault(element, error) if in_children else _value_fault(tree, element, error, schema)
                 faults.setdefault((element, in_children), fault)
     except xmlschema.XMLSchemaException as error:  # such as for an xsi:type that does not exist
-        return [*faults.values(), SchemaFault(tree.root, f"The document cannot be validated: {error}.")]
+        return [
+            *faults.values(),
+            SchemaFault(tree.root, phrase("The document cannot be validated: {error}.", error=error)),
+        ]
     return list(faults.values())
 
 
@@ -166,11 +179,13 @@ def _other_blanks_marked(root: Element) -> Iterator[None]:
 
 
 def _children_fault(parent: Element, error: Any) -> SchemaFault:
-    expected = " or ".join(each.name for each in error.expected or ()) or f"the end of {parent.tag}"
+    end = phrase("the end of {tag}", tag=parent.tag)
+    expected = join(" or ", (each.name for each in error.expected or ())) or end
     if error.index < len(parent):
         child = parent[error.index]
-        return SchemaFault(child, f"{child.tag} is not allowed at this place in {parent.tag}.", expected, child.tag)
-    return SchemaFault(parent, f"{parent.tag} lacks a child.", expected, f"the end of {parent.tag}")
+        message = phrase("{child} is not allowed at this place in {parent}.", child=child.tag, parent=parent.tag)
+        return SchemaFault(child, message, expected, child.tag)
+    return SchemaFault(parent, phrase("{tag} lacks a child.", tag=parent.tag), expected, end)
 
 
 def _value_fault(tree: XmlTree, element: Element, error: Any, schema: Any) -> SchemaFault:
@@ -179,9 +194,10 @@ def _value_fault(tree: XmlTree, element: Element, error: Any, schema: Any) -> Sc
     is_about_type = isinstance(error.validator, XsdFacet | XsdSimpleType) or inspect.isfunction(error.validator)
     declaration = schema.find(re.sub(r"\[[0-9]+\]", "", tree.paths[element])) if is_about_type else None
     if declaration is None or not declaration.type.is_simple():
-        return SchemaFault(element, f"{element.tag}: {(error.reason or error.message).rstrip('.')}.")
+        reason = foreign((error.reason or error.message).rstrip("."))
+        return SchemaFault(element, phrase("{tag}: {reason}.", tag=element.tag, reason=reason))
     built_in = declaration.type
     while built_in.schema is schema:
         built_in = built_in.base_type
-    message = f"{element.tag} does not hold a value of its type."
-    return SchemaFault(element, message, f"xs:{built_in.local_name}", element.text or "nothing")
+    message = phrase("{tag} does not hold a value of its type.", tag=element.tag)
+    return SchemaFault(element, message, f"xs:{built_in.local_name}", element.text or phrase("nothing"))

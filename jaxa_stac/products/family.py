@@ -16,6 +16,7 @@ from jaxa_stac.conformance.rules import Excused, F, Facts, RuleSet
 from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.hrefs import file_at
 from jaxa_stac.errors import UsageError
+from jaxa_stac.language.phrases import phrase
 
 if TYPE_CHECKING:
     import pystac
@@ -113,7 +114,7 @@ class Family(ABC, Generic[F]):
     def configure(self, table: Mapping[str, Any]) -> Any:
         """Picklable settings from this family's table in the config, which may be empty."""
         if table:
-            raise UsageError(f"[{self.name}] has no setting {next(iter(table))}")
+            raise UsageError(phrase("[{name}] has no setting {key}", name=self.name, key=next(iter(table))))
 
     @abstractmethod
     def find(self, files: Sequence[File], options: ReadOptions) -> Iterable[Product | Unrecognised]:

@@ -5,6 +5,7 @@ from importlib.metadata import entry_points
 from typing import Any
 
 from jaxa_stac.errors import UsageError
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.family import Family
 
 
@@ -19,4 +20,4 @@ def family_of(kind: str) -> Family[Any]:
         if kind in family.kinds:
             return family
     kinds = ", ".join(each for family in families() for each in family.kinds)
-    raise UsageError(f"{kind} is no product kind. The kinds are: {kinds}")
+    raise UsageError(phrase("{kind} is no product kind. The kinds are: {kinds}", kind=kind, kinds=kinds))

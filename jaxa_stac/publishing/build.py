@@ -14,6 +14,7 @@ from jaxa_stac.config.options import Paths, load_options, path_list
 from jaxa_stac.conformance.report import ProductReport, Report
 from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.errors import UsageError
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.publishing.cache import BuildCache
 from jaxa_stac.publishing.publisher import Publisher
 from jaxa_stac.publishing.remove import collection_text
@@ -157,21 +158,27 @@ def _notes(
 ) -> Iterable[str]:
     if not writer.choices.base_url:
         yield (
-            "Without --base-url, the Items name their schemas by this folder's file:// URL. "
-            "If you move the catalog, run `jaxa-stac relink` on it."
+            phrase(
+                "Without --base-url, the Items name their schemas by this folder's file:// URL. If you move the"
+                " catalog, run `jaxa-stac relink` on it."
+            )
         )
         return
     has_links = not options.served_at and any(each.mode == "link" for each in outcomes)
     if has_links and any(options.urls.public(path) == path for path in inputs):
-        yield "The assets are linked at paths of this machine. To serve them, give --asset-url or --assets."
+        yield phrase("The assets are linked at paths of this machine. To serve them, give --asset-url or --assets.")
 
 
 def _refuse_wrong_usage(paths: Iterable[PathLike], folder: Path, assets: str | None, urls: AssetUrls) -> None:
     if urls.pairs and assets in ("copy", "cog"):
-        raise UsageError(f"asset URLs are for linked assets, and these would be beside their Items ({assets})")
+        raise UsageError(
+            phrase("asset URLs are for linked assets, and these would be beside their Items ({assets})", assets=assets)
+        )
     existing_root(folder, collection_text)
     for path in paths:
         # A link to one of the catalog's copies may stand in for a delivered file.
         holder = Path(path).parent if os.path.isfile(path) else Path(path)  # noqa: PTH113
         if "://" not in os.fspath(path) and holder.resolve().is_relative_to(folder):
-            raise UsageError(f"{path} is inside the catalog's folder, where a build replaces and deletes files")
+            raise UsageError(
+                phrase("{path} is inside the catalog's folder, where a build replaces and deletes files", path=path)
+            )

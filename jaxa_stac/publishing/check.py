@@ -19,12 +19,13 @@ from jaxa_stac.delivery import remote
 from jaxa_stac.delivery.paths import as_href
 from jaxa_stac.delivery.scratch import scratch
 from jaxa_stac.delivery.walk import PathLike
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.validation.delivery import apply_policy
 from jaxa_stac.validation.unreadable import UNKNOWN_KIND
 
-_QUICK = NotChecked("catalog.asset-checksum", "--quick does not read assets", excused=True)
+_QUICK = NotChecked("catalog.asset-checksum", phrase("--quick does not read assets"), excused=True)
 _REMOTE = [
-    NotChecked(rule, "assets at URLs are read only with --fetch or --asset-url", excused=True)
+    NotChecked(rule, phrase("assets at URLs are read only with --fetch or --asset-url"), excused=True)
     for rule in ("catalog.asset", "catalog.asset-size", "catalog.asset-checksum")
 ]
 
@@ -111,7 +112,11 @@ def _left_unchecked(file: StacFile, *, quick: bool) -> Iterator[NotChecked]:
         yield NotChecked("catalog.schema", reason, incomplete=True)
     for link in file.bad_links:
         if link.trouble and not link.is_followed:  # reading a child or an item reports its own trouble
-            yield NotChecked("catalog.link", f"cannot read {link.href}: {link.trouble}", incomplete=True)
+            yield NotChecked(
+                "catalog.link",
+                phrase("cannot read {href}: {trouble}", href=link.href, trouble=link.trouble),
+                incomplete=True,
+            )
     for asset in file.assets:
         if asset.is_remote:
             yield from _REMOTE
@@ -123,7 +128,7 @@ def _left_unchecked(file: StacFile, *, quick: bool) -> Iterator[NotChecked]:
 
 def _unlinked(path: str) -> ProductReport:
     name = posixpath.basename(path)
-    message = "No link leads to this Item, so clients do not find it. Run `jaxa-stac relink CATALOG`."
+    message = phrase("No link leads to this Item, so clients do not find it. Run `jaxa-stac relink CATALOG`.")
     return ProductReport(
         kind="stac-item",
         id=name.removesuffix(".json"),

@@ -10,6 +10,7 @@ from jaxa_stac.conformance.report import ProductReport
 from jaxa_stac.delivery.hrefs import file_at
 from jaxa_stac.delivery.scratch import scratch
 from jaxa_stac.errors import FormatError, LimitError
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.family import Product
 from jaxa_stac.stac.items import SHA256_MULTIHASH
 from jaxa_stac.validation.comparisons import compare
@@ -24,7 +25,9 @@ def against_published(
     earlier = [_read_again(report, other, folder, urls, options) for other in others]
     comparison = compare([report, *earlier], options, [task])
     if unfinished := next((each for each in comparison.not_checked if each.incomplete), None):
-        raise CannotMergeError(f"it could not be compared with its Item's other files: {unfinished.reason}")
+        raise CannotMergeError(
+            phrase("it could not be compared with its Item's other files: {reason}", reason=unfinished.reason)
+        )
     return comparison.products[0]
 
 
@@ -37,9 +40,13 @@ def _read_again(
         with scratch(options.limits):
             files = {key: file_at(beside.get(key) or urls.local(assets[key]["href"])) for key in other.keys}
             if {key: SHA256_MULTIHASH + file.sha256() for key, file in files.items()} != other.checksums():
-                raise FormatError("it has changed since it was published")
+                raise FormatError(phrase("it has changed since it was published"))
             return check_product(Product(like.kind, like.id, files[other.keys[0]].path, files), options).report
     except (FormatError, LimitError, OSError) as error:
         raise CannotMergeError(
-            f"it cannot be compared with the {', '.join(other.keys)} of its Item ({error}); build both together"
+            phrase(
+                "it cannot be compared with the {keys} of its Item ({error}); build both together",
+                keys=", ".join(other.keys),
+                error=error,
+            )
         ) from error

@@ -6,6 +6,7 @@ from typing import Any
 
 from jaxa_stac.conformance.report import NotChecked, ProductReport, Status
 from jaxa_stac.errors import FormatError
+from jaxa_stac.language.phrases import phrase, words_of
 from jaxa_stac.products.family import NoItemError
 from jaxa_stac.stac.conformance import add_verdict
 from jaxa_stac.stac.schemas import schema_faults, schema_urls
@@ -21,7 +22,7 @@ def make_item(checked: CheckedProduct, *, include_invalid: bool) -> tuple[Produc
     try:
         item = checked.family.item(checked.facts)
     except (NoItemError, FormatError) as lack:
-        reason = str(lack)
+        reason = words_of(lack)
     else:
         add_verdict(item, report)
         document = item.to_dict(include_self_link=False, transform_hrefs=False)
@@ -32,8 +33,8 @@ def make_item(checked: CheckedProduct, *, include_invalid: bool) -> tuple[Produc
 
 def refusal(report: ProductReport) -> str:
     """Why a product that did not pass is left out."""
-    cause = "it has errors" if report.status is Status.FAILED else "its check is incomplete"
-    return f"{cause}; --include-invalid publishes it all the same"
+    cause = phrase("it has errors") if report.status is Status.FAILED else phrase("its check is incomplete")
+    return phrase("{cause}; --include-invalid publishes it all the same", cause=cause)
 
 
 def item_fault(item: dict[str, Any]) -> str:
@@ -41,15 +42,21 @@ def item_fault(item: dict[str, Any]) -> str:
     try:
         json.dumps(item, allow_nan=False, ensure_ascii=False).encode()
     except UnicodeError:
-        return "its Item would hold a file name that is not valid Unicode"
+        return phrase("its Item would hold a file name that is not valid Unicode")
     except ValueError:
-        return "its Item would hold a number that is not finite"
+        return phrase("its Item would hold a number that is not finite")
     faults = (fault for url in schema_urls(item) for fault in schema_faults(item, url))
-    return next((f"its Item would be invalid at {fault.field}: {fault.message}" for fault in faults), "")
+    return next(
+        (
+            phrase("its Item would be invalid at {field}: {message}", field=fault.field, message=fault.message)
+            for fault in faults
+        ),
+        "",
+    )
 
 
 def unfinished(report: ProductReport, reason: str) -> ProductReport:
     """A product of a kind that has Items must not drop out of a build that exits 0."""
-    note = NotChecked("*", f"no Item could be made: {reason}", incomplete=True)
+    note = NotChecked("*", phrase("no Item could be made: {reason}", reason=reason), incomplete=True)
     status = Status.INCOMPLETE if report.status is Status.PASSED else report.status
     return replace(report, status=status, not_checked=(*report.not_checked, note))

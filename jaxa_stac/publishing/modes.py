@@ -7,8 +7,11 @@ from jaxa_stac.catalog.hrefs import AssetUrls, is_path
 from jaxa_stac.catalog.layout import AssetMode
 from jaxa_stac.catalog.write.choices import mode_of
 from jaxa_stac.catalog.write.contributions import Contribution
+from jaxa_stac.language.phrases import phrase
 
-BACKSLASH = "its path holds a backslash, which STAC clients read as a slash; rename it, or build with --assets copy"
+BACKSLASH = phrase(
+    "its path holds a backslash, which STAC clients read as a slash; rename it, or build with --assets copy"
+)
 
 
 def kept_mode(item: Mapping[str, Any], stored: Sequence[Contribution], default: AssetMode) -> AssetMode:
@@ -38,9 +41,10 @@ def link_assets(item: dict[str, Any], stored: Sequence[Contribution], urls: Asse
         if is_path(asset["href"]) and old and was_url and old["file:checksum"] == asset["file:checksum"]:
             asset["href"] = old["href"]
         if is_path(asset["href"]) and served_at and (was_url or not old):
-            return (
-                f"the catalog links its assets under {', '.join(served_at)}, and no URL is known for this folder; "
-                "give --asset-url FOLDER=URL, or --assets link to link a path of this machine"
+            return phrase(
+                "the catalog links its assets under {served_at}, and no URL is known for this folder; give"
+                " --asset-url FOLDER=URL, or --assets link to link a path of this machine",
+                served_at=", ".join(served_at),
             )
         if "\\" in asset["href"]:
             return BACKSLASH

@@ -19,6 +19,7 @@ from jaxa_stac.conformance.delivery_rules import DUPLICATE_ID
 from jaxa_stac.conformance.engine import finding
 from jaxa_stac.conformance.report import ProductReport, Status, Unrecognised
 from jaxa_stac.conformance.rules import Mismatch
+from jaxa_stac.language.phrases import phrase, words_of
 from jaxa_stac.products.registry import family_of
 from jaxa_stac.publishing.cache import BuildCache
 from jaxa_stac.publishing.forms import against_published
@@ -31,7 +32,7 @@ from jaxa_stac.validation.find import Task
 from jaxa_stac.validation.task import TaskResult
 from jaxa_stac.workers.backlog import Backlog
 
-UNREADABLE = "it could not be read"
+UNREADABLE = phrase("it could not be read")
 
 
 class Publisher:
@@ -161,8 +162,8 @@ class Publisher:
         if outcome.reason or report.status is outcome.report.status:
             return replace(outcome, report=report)
         if not self._may_publish(report):
-            stays = "" if outcome.address in self._new else _stays(outcome.address)
-            return Outcome(report, refusal(report) + stays, outcome.address)
+            reason = refusal(report) if outcome.address in self._new else _stays(refusal(report), outcome.address[-1])
+            return Outcome(report, reason, outcome.address)
         stored = self._stored(outcome.address)
         for own in (each for each in stored if each.checksums() == outcome.checksums):
             others = [each for each in stored if each is not own]
@@ -200,12 +201,12 @@ class Publisher:
             try:
                 report = against_published(report, task, others, folder, self._urls, self._options)
             except CannotMergeError as error:
-                return Outcome(unfinished(report, str(error)), str(error))
+                return Outcome(unfinished(report, words_of(error)), words_of(error))
         if not self._may_publish(report):
             return self._left_out(key, Outcome(report, refusal(report)))
         if report.status is not alone.status:
             if any(each.keys != staged.contribution.keys for each in self._stored(staged.address)):
-                return Outcome(report, "it fails beside the other products, so it does not join their Item")
+                return Outcome(report, phrase("it fails beside the other products, so it does not join their Item"))
             staged = replace(staged, contribution=with_verdict(staged.contribution, alone, report))
         return self._publish(key, report, staged)
 
@@ -213,13 +214,13 @@ class Publisher:
         address = self._earlier.earlier_address(key, outcome.report)
         if not address or not self._writer.folder.joinpath(*address, item_file(address[-1])).exists():
             return outcome
-        return replace(outcome, reason=outcome.reason + _stays(address), address=address)
+        return replace(outcome, reason=_stays(outcome.reason, address[-1]), address=address)
 
     def _publish(self, key: str, report: ProductReport, staged: StagedItem) -> Outcome:
         try:
             outcome = self._place(key, report, staged)
         except CannotMergeError as error:
-            outcome = Outcome(unfinished(report, str(error)), str(error))
+            outcome = Outcome(unfinished(report, words_of(error)), words_of(error))
         finally:
             if staged.folder:
                 shutil.rmtree(staged.folder, ignore_errors=True)
@@ -254,21 +255,26 @@ class Publisher:
         return Outcome(report, "", address, checksums, staged.misplacement, staged.mode)
 
 
-def _stays(address: Address) -> str:
-    return f" (its earlier Item, {address[-1]}, stays)"
+def _stays(reason: str, item_id: str) -> str:
+    return phrase("{reason} (its earlier Item, {item_id}, stays)", reason=reason, item_id=item_id)
 
 
 def _refused(report: ProductReport, item_id: str, decision: Decision) -> Outcome:
     if decision.lacking:
-        reason = f"{item_id} would lose {', '.join(decision.lacking)}; deliver those too, or build with --replace"
+        reason = phrase(
+            "{item_id} would lose {lacking}; deliver those too, or build with --replace",
+            item_id=item_id,
+            lacking=", ".join(decision.lacking),
+        )
         return Outcome(unfinished(report, reason), reason)
     if decision.rival:
         clash = duplicate_id(report, item_id, decision.rival)
     else:
-        message = (
-            f"The catalog has an Item {item_id} with other content, which is not known to have come from here. "
-            "If this product supersedes it, build with --replace."
+        message = phrase(
+            "The catalog has an Item {item_id} with other content, which is not known to have come from here. If"
+            " this product supersedes it, build with --replace.",
+            item_id=item_id,
         )
         clash = finding(DUPLICATE_ID, Mismatch(report.path, message=message))
-    reason = "another product has its id"
+    reason = phrase("another product has its id")
     return Outcome(unfinished(replace(report, findings=(*report.findings, clash)), reason), reason)

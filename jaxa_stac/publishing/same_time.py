@@ -6,6 +6,7 @@ from pathlib import Path
 
 from jaxa_stac.catalog.layout import Address
 from jaxa_stac.catalog.write.folders import subfolders
+from jaxa_stac.language.phrases import join, phrase
 from jaxa_stac.publishing.remove import collection_text
 
 
@@ -22,8 +23,15 @@ def same_time_notes(catalog: Path, addresses: Iterable[Address]) -> Iterator[str
             if place := text.series.place(item_id):
                 by_time[place[0]].setdefault(place[1], item_id)
         if rivals := [list(ids.values()) for ids in by_time.values() if len(ids) > 1]:
-            others = f", and likewise at {len(rivals) - 1:,} or more other times" if len(rivals) > 1 else ""
+            ids, fields = join(" and ", rivals[0]), join(" and ", text.series.fields)
+            if others := len(rivals) - 1:
+                ids = phrase("{ids}, and likewise at {others:,} or more other times", ids=ids, others=others)
             yield (
-                f"{name} has several Items of one time: {' and '.join(rivals[0])}{others}. Clients that stack by time "
-                f"silently keep one of them, so searches should filter on {' and '.join(text.series.fields)}."
+                phrase(
+                    "{name} has several Items of one time: {ids}. Clients that stack by time silently keep one of them,"
+                    " so searches should filter on {fields}.",
+                    name=name,
+                    ids=ids,
+                    fields=fields,
+                )
             )

@@ -16,6 +16,7 @@ from jaxa_stac.conformance.report import ProductReport, Report
 from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.hrefs import file_at
 from jaxa_stac.errors import FormatError
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.family import Product
 from jaxa_stac.publishing.item import item_fault, make_item, unfinished
 from jaxa_stac.publishing.modes import kept_mode, link_assets
@@ -60,7 +61,7 @@ def stage_item(checked: CheckedProduct, options: ItemOptions) -> tuple[ProductRe
         return report, StagedItem(reason=item)
     assert text
     if not (address := item_address(text, item["id"])):
-        reason = f"its Item's id, {item['id']}, has no place in the catalog"
+        reason = phrase("its Item's id, {id}, has no place in the catalog", id=item["id"])
         return unfinished(report, reason), StagedItem(reason=reason)
     origins = {key: asset["href"] for key, asset in item["assets"].items()}
     staged = None
@@ -76,7 +77,10 @@ def stage_item(checked: CheckedProduct, options: ItemOptions) -> tuple[ProductRe
         try:
             reason = _stage_assets(checked, item, staged, convert=mode == "cog")
         except OSError as error:
-            reason, full_disk = f"its assets could not be written: {error}", error if is_full_disk(error) else None
+            reason, full_disk = (
+                phrase("its assets could not be written: {error}", error=error),
+                error if is_full_disk(error) else None,
+            )
         if reason:
             shutil.rmtree(staged, ignore_errors=True)
             return unfinished(report, reason), StagedItem(reason=reason, full_disk=full_disk)
@@ -117,7 +121,7 @@ def _stage_assets(checked: CheckedProduct, item: dict[str, Any], folder: Path, *
         if (picture := checked.family.preview(checked.facts, THUMBNAIL_SIDE)) is not None:
             assets.add_thumbnail(picture)
     except (ConversionError, FormatError) as error:
-        return f"its assets could not be written: {error}"
+        return phrase("its assets could not be written: {error}", error=error)
     declare_extensions(item)
     return item_fault(item)
 
@@ -149,7 +153,7 @@ def with_verdict(contribution: Contribution, alone: ProductReport, compared: Pro
     if not contribution.report:
         return contribution
     (product,) = contribution.report["products"]
-    message = "Found by comparing it with the other products of its delivery."
+    message = phrase("Found by comparing it with the other products of its delivery.")
     added = [
         replace(each, file=(name := posixpath.basename(each.file)), path=name, message=message).to_dict()
         for each in compared.findings[len(alone.findings) :]

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from jaxa_stac.catalog.layout import Address
-from jaxa_stac.conformance.records import dump_product, load_product
+from jaxa_stac.conformance.records import dump_product, from_record, load_product, to_record
 from jaxa_stac.conformance.report import ProductReport, Unrecognised
 from jaxa_stac.products.registry import families
 from jaxa_stac.publishing.cache import BuildCache
@@ -53,7 +53,7 @@ class EarlierBuilds:
         return _digest(sorted(file.href for file in task_files(task)))
 
     def recall(self, key: str, task: Task) -> TaskOutcome | None:
-        note = self._cache.get(key)
+        note = from_record(self._cache.get(key))
         try:
             if note["state"] != self._state(task):
                 return None
@@ -77,7 +77,8 @@ class EarlierBuilds:
                 for each in result.outcomes
             ]
             unrecognised = [(each.path, each.reason) for each in result.unrecognised]
-            self._cache.save({key: {"state": self._state(task), "outcomes": outcomes, "unrecognised": unrecognised}})
+            note = {"state": self._state(task), "outcomes": outcomes, "unrecognised": unrecognised}
+            self._cache.save({key: to_record(note)})
 
     def owners(self, address: Address) -> dict[str, str]:
         """By asset key, the task whose file it is. Empty if the Item's files have been touched since."""

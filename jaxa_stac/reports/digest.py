@@ -6,8 +6,20 @@ from dataclasses import dataclass
 
 from jaxa_stac.conformance.report import Finding, ProductReport, Report, Status
 from jaxa_stac.conformance.rules import Severity
+from jaxa_stac.language.phrases import join, phrase, plural
 
 Located = tuple[ProductReport | None, Finding]
+NAMES = {
+    "failed": phrase("failed"),
+    "incomplete": phrase("incomplete"),
+    "passed": phrase("passed"),
+    "error": phrase("error"),
+    "warning": phrase("warning"),
+    "info": phrase("info"),
+    "waived": phrase("waived"),
+}
+"""Of the statuses and the severities."""
+VERDICTS = {Status.FAILED: phrase("FAILED"), Status.INCOMPLETE: phrase("INCOMPLETE"), Status.PASSED: phrase("PASSED")}
 
 
 @dataclass(frozen=True)
@@ -29,11 +41,9 @@ class SkipGroup:
 
     @property
     def scope(self) -> str:
-        return "everything" if "*" in self.rules else counted(len(self.rules), "rule")
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+        if "*" in self.rules:
+            return phrase("everything")
+        return plural("{count:,} rule", "{count:,} rules", len(self.rules))
 
 
 def is_of_catalog(report: Report) -> bool:
@@ -44,6 +54,12 @@ def is_of_catalog(report: Report) -> bool:
 def noun(report: Report) -> str:
     """What people call the report's `products`."""
     return "file" if is_of_catalog(report) else "product"
+
+
+def counted_products(report: Report, count: int) -> str:
+    if is_of_catalog(report):
+        return plural("{count:,} file", "{count:,} files", count)
+    return plural("{count:,} product", "{count:,} products", count)
 
 
 def by_rule(report: Report) -> list[RuleGroup]:
@@ -73,62 +89,91 @@ def tally(report: Report) -> str:
     """Such as `1 failed, 24 passed; 2 errors, 1 waived`."""
     statuses = Counter(product.status for product in report.products)
     order = Status.FAILED, Status.INCOMPLETE, Status.PASSED
-    products = ", ".join(f"{statuses[status]:,} {status}" for status in order if statuses[status])
-    weights = Counter(None if finding.waived else finding.severity for finding in report.all_findings())
-    findings = [counted(weights[each], each) for each in (Severity.ERROR, Severity.WARNING) if weights[each]]
-    findings += [f"{weights[None]:,} waived"] * bool(weights[None])
-    return "; ".join(filter(None, [products or "no product found", ", ".join(findings)]))
+    products = join(", ", (_so_many(statuses[status], status) for status in order if statuses[status]))
+    weights = Counter("waived" if finding.waived else finding.severity for finding in report.all_findings())
+    counts = {
+        "error": plural("{count:,} error", "{count:,} errors", weights["error"]),
+        "warning": plural("{count:,} warning", "{count:,} warnings", weights["warning"]),
+        "waived": _so_many(weights["waived"], "waived"),
+    }
+    findings = join(", ", (text for weight, text in counts.items() if weights[weight]))
+    products = products or phrase("no product found")
+    return phrase("{products}; {findings}", products=products, findings=findings) if findings else products
+
+
+def _so_many(count: int, state: str) -> str:
+    return phrase("{count:,} {state}", count=count, state=NAMES[state])
 
 
 def conditions(report: Report) -> list[str]:
     """What the verdict rests on, other than the files."""
     stated = {
-        "--quick: no checksums" if is_of_catalog(report) else "--quick: headers only": report.quick,
-        "--partial: files may be missing": report.partial,
+        phrase("--quick: no checksums") if is_of_catalog(report) else phrase("--quick: headers only"): report.quick,
+        phrase("--partial: files may be missing"): report.partial,
         "--fail-on warning": report.fail_on is Severity.WARNING,
-        f"config {report.config}": report.config is not None,
+        phrase("config {config}", config=report.config): report.config is not None,
     }
     return [text for text, holds in stated.items() if holds]
 
 
-def headline(report: Report) -> str:
-    notes = "; ".join(conditions(report))
+def verdict(report: Report) -> str:
     warns = any(each.gates(Severity.WARNING) for each in report.all_findings())
-    verdict = "PASSED WITH WARNINGS" if warns and report.status is Status.PASSED else report.status.upper()
-    return f"{verdict}: {tally(report)}{f' ({notes})' if notes else ''}"
+    return phrase("PASSED WITH WARNINGS") if warns and report.status is Status.PASSED else VERDICTS[report.status]
 
 
-def place(finding: Finding) -> str:
-    """Where in its file, as the end of a line that names the file."""
-    location = f", {finding.location}" if finding.location else ""
-    return location + (f" ({finding.count:,} places)" if finding.count > 1 else "")
+def grounds(report: Report) -> str:
+    """The tally, with the conditions."""
+    notes = join("; ", conditions(report))
+    return phrase("{text} ({remark})", text=tally(report), remark=notes) if notes else tally(report)
+
+
+def headline(report: Report) -> str:
+    return phrase("{subject}: {detail}", subject=verdict(report), detail=grounds(report))
+
+
+def place(file: str, finding: Finding) -> str:
+    """The file, and where in it."""
+    where = join(", ", (file, finding.location)) if finding.location else file
+    return phrase("{where} ({count:,} places)", where=where, count=finding.count) if finding.count > 1 else where
 
 
 def difference(finding: Finding) -> str:
-    values = {"expected": finding.expected, "found": finding.found}
-    return ", ".join(f"{name} {value}" for name, value in values.items() if value is not None)
+    expected = [] if finding.expected is None else [phrase("expected {value}", value=finding.expected)]
+    found = [] if finding.found is None else [phrase("found {value}", value=finding.found)]
+    return join(", ", expected + found)
 
 
 def leave(finding: Finding) -> str:
     """What the config did to a finding."""
-    notes = [f"{finding.default_severity} by default"] if finding.default_severity else []
-    if waiver := finding.waiver:
-        notes.append(f"waived{f' until {waiver.expires}' if waiver.expires else ''}: {waiver.reason}")
-    return "; ".join(notes)
+    default, waiver = finding.default_severity, finding.waiver
+    notes = [phrase("{severity} by default", severity=NAMES[default])] if default else []
+    if waiver and waiver.expires:
+        notes.append(phrase("waived until {date}: {reason}", date=waiver.expires, reason=waiver.reason))
+    elif waiver:
+        notes.append(phrase("waived: {reason}", reason=waiver.reason))
+    return join("; ", notes)
 
 
 def next_steps(report: Report) -> Iterator[str]:
     gating = Counter(finding.rule for finding in report.all_findings() if finding.gates(report.fail_on))
     if gating:
         ((commonest, _),) = gating.most_common(1)
-        yield f"Have the files above replaced or supplied. `jaxa-stac rules {commonest}` explains that rule."
-        yield "To accept a finding, add a [[waiver]] with its rule and a reason to the config."
+        yield phrase(
+            "Have the files above replaced or supplied. `jaxa-stac rules {commonest}` explains that rule.",
+            commonest=commonest,
+        )
+        yield phrase("To accept a finding, add a [[waiver]] with its rule and a reason to the config.")
     unfinished = [product for product in report.products if product.status is Status.INCOMPLETE]
     if any(leave(finding) for product in unfinished for finding in product.findings):
-        yield "A waiver or a lower severity does not stand in for checks that could not run. Replace those files."
+        yield phrase(
+            "A waiver or a lower severity does not stand in for checks that could not run. Replace those files."
+        )
     elif unfinished or any(each.incomplete for each in report.not_checked):
-        yield "Clear the cause of what was not checked, and run again."
+        yield phrase("Clear the cause of what was not checked, and run again.")
     if not report.products:
-        yield "Check the paths: nothing there was recognised as a product."
+        yield phrase("Check the paths: nothing there was recognised as a product.")
     if report.quick and report.status is Status.PASSED:
-        yield f"Run again without --quick to check the {'checksums' if is_of_catalog(report) else 'pixels'}."
+        if is_of_catalog(report):
+            yield phrase("Run again without --quick to check the checksums.")
+        else:
+            yield phrase("Run again without --quick to check the pixels.")

@@ -1,6 +1,7 @@
 """Names and values come from the delivery. These keep them text, whatever reads the report."""
 
 import re
+from unicodedata import east_asian_width
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
@@ -10,6 +11,11 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(each if each.isprintable() or each == "\u3000" else _spelt(each) for each in text)
+
+
+def padded(text: str, columns: int) -> str:
+    """As `ljust`, by a terminal's columns, of which a Japanese character takes two."""
+    return text + " " * (columns - sum(1 + (east_asian_width(each) in "WF") for each in text))
 
 
 def encodable(text: str) -> str:

@@ -46,7 +46,7 @@ def _case(report: Report, product: ProductReport | None) -> Element:
     status = product.status if product else verdict(findings, not_checked, report.fail_on)
     if status is Status.FAILED:
         rules = ", ".join(dict.fromkeys(each.rule for each in gating))
-        message = gating[0].message if len(gating) == 1 else f"{digest.counted(len(gating), 'finding')}: {rules}"
+        message = gating[0].message if len(gating) == 1 else f"{len(gating):,} findings: {rules}"
         lines = [line for each in gating for line in _lines(product, each)]
         SubElement(case, "failure", type=rules, message=printable(message)).text = _block(lines)
     elif status is Status.INCOMPLETE:
@@ -60,7 +60,7 @@ def _case(report: Report, product: ProductReport | None) -> Element:
 
 def _lines(product: ProductReport | None, finding: Finding) -> Iterator[str]:
     yield f"{finding.severity} {finding.rule}: {finding.message}"
-    where = f"at {file_path(product, finding)}{digest.place(finding)}"
+    where = f"at {digest.place(file_path(product, finding), finding)}"
     details = where, digest.difference(finding), digest.leave(finding), finding.clause and f"see {finding.clause}"
     yield from (f"  {each}" for each in details if each)
 

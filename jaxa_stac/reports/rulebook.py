@@ -6,21 +6,27 @@ from itertools import groupby
 
 from jaxa_stac.conformance.documents import Document
 from jaxa_stac.conformance.rules import Rule
+from jaxa_stac.language.phrases import phrase
+from jaxa_stac.language.translator import ENGLISH, Translator
+from jaxa_stac.reports.digest import NAMES
+from jaxa_stac.reports.escaping import padded
 
 
-def rules_text(rules: Sequence[Rule]) -> str:
+def rules_text(rules: Sequence[Rule], say: Translator = ENGLISH) -> str:
     if len(rules) > 1:
         width = max(len(rule.id) for rule in rules)
-        return "\n".join(f"{rule.id:<{width}}  {rule.severity:<7}  {rule.summary}" for rule in rules)
+        return "\n".join(
+            f"{rule.id:<{width}}  {padded(say(NAMES[rule.severity]), 7)}  {say(phrase(rule.summary))}" for rule in rules
+        )
     (rule,) = rules
-    real = f"Has met a real file: {'yes' if rule.met_real_file else 'no'}"
     lines = [
-        f"{rule.id} ({rule.severity})",
-        rule.summary,
-        rule.detail,
-        *(f"See {each}" for each in rule.clauses),
+        phrase("{text} ({remark})", text=rule.id, remark=NAMES[rule.severity]),
+        phrase(rule.summary),
+        phrase(rule.detail),
+        *(phrase("See {clause}", clause=phrase(str(each))) for each in rule.clauses),
+        phrase("Has met a real file: yes") if rule.met_real_file else phrase("Has met a real file: no"),
     ]
-    return "\n".join([*filter(None, lines), real])
+    return "\n".join(say(line) for line in lines if line)
 
 
 def rules_json(rules: Sequence[Rule]) -> str:

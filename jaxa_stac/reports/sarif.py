@@ -61,7 +61,7 @@ def _result(product: ProductReport | None, finding: Finding, rule_index: int) ->
     physical: dict[str, Any] = {"artifactLocation": {"uri": _uri(path)}}
     if line := _LINE.match(finding.location or ""):
         physical["region"] = {"startLine": int(line[1])}
-    details = f"{finding.file}{digest.place(finding)}", digest.difference(finding), digest.leave(finding)
+    details = digest.place(finding.file, finding), digest.difference(finding), digest.leave(finding)
     identity = ascii((finding.rule, product and product.id, finding.file, finding.location, finding.message))
     result = {
         "ruleId": finding.rule,

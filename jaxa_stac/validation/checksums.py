@@ -17,9 +17,10 @@ from jaxa_stac.delivery.names import archive_format, original_name
 from jaxa_stac.delivery.scratch import scratch
 from jaxa_stac.delivery.walk import PathLike, walk
 from jaxa_stac.errors import FormatError, LimitError
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.family import Product
 
-_QUICK = NotChecked(EXPECTED_CHECKSUM.id, "--quick does not read whole files", excused=True)
+_QUICK = NotChecked(EXPECTED_CHECKSUM.id, phrase("--quick does not read whole files"), excused=True)
 
 
 @dataclass
@@ -38,11 +39,15 @@ class Verified:
             found = _archive_sha256(file) if archive_format(file.name) else file.sha256()
         except (FormatError, LimitError, OSError) as error:
             self.not_checked.append(
-                NotChecked(EXPECTED_CHECKSUM.id, f"cannot read {file.name}: {error}", incomplete=True)
+                NotChecked(
+                    EXPECTED_CHECKSUM.id,
+                    phrase("cannot read {name}: {error}", name=file.name, error=error),
+                    incomplete=True,
+                )
             )
             return
         if found != (expected := options.expected.files[key].sha256):
-            message = "This is not the file that the checksum list describes."
+            message = phrase("This is not the file that the checksum list describes.")
             mismatch = Mismatch(file.name, None, expected, found, message)
             self.findings.append(replace(finding(EXPECTED_CHECKSUM, mismatch), path=file.path))
 
@@ -70,7 +75,7 @@ def verify_rest(report: Report, paths: Sequence[PathLike], options: Options) -> 
                 if (key := _key(file, options)) in waiting:
                     verified.add(file, key, options)
     for key in sorted(waiting - verified.listed):
-        message = "This file is in the checksum list, but was not delivered."
+        message = phrase("This file is in the checksum list, but was not delivered.")
         verified.findings.append(finding(EXPECTED_FILE, Mismatch(options.expected.files[key].name, message=message)))
     return verified
 

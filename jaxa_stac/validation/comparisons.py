@@ -15,11 +15,12 @@ from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.hrefs import file_at
 from jaxa_stac.delivery.scratch import scratch
 from jaxa_stac.errors import FormatError, LimitError
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.family import Delivered
 from jaxa_stac.products.registry import families, family_of
 from jaxa_stac.validation.find import Task, task_files
 
-_QUICK = NotChecked(DUPLICATE_ID.id, "--quick compares only the sizes of products with one id", excused=True)
+_QUICK = NotChecked(DUPLICATE_ID.id, phrase("--quick compares only the sizes of products with one id"), excused=True)
 _OF_EVERY_FAMILY: RuleSet[Delivered] = RuleSet()
 
 
@@ -70,7 +71,7 @@ def pixels_are_distinct(delivery: Delivered) -> Iterator[Mismatch]:
             if id(product) not in told:
                 told.add(id(product))
                 other = next(each for each, _ in group if each.id != product.id)
-                message = f"Its pixels are the same as those of {other.id}, at {other.path}."
+                message = phrase("Its pixels are the same as those of {id}, at {path}.", id=other.id, path=other.path)
                 yield Mismatch(_file_name(product, role), message=message, product=product)
 
 
@@ -93,7 +94,9 @@ def mark_duplicate_ids(
 
 
 def duplicate_id(product: ProductReport, item_id: str, rival_path: str) -> Finding:
-    message = f"{rival_path} has the same id, {item_id}, but other content."
+    message = phrase(
+        "{rival_path} has the same id, {item_id}, but other content.", rival_path=rival_path, item_id=item_id
+    )
     return finding(DUPLICATE_ID, Mismatch(product.path, message=message))
 
 
@@ -110,7 +113,11 @@ def _against_firsts(
             files = Delivered(products=(), file_at=find_file).files(product)
             contents = {role: file.size if options.quick else file.sha256() for role, file in files.items()}
     except (FormatError, LimitError, OSError) as error:
-        note = NotChecked(DUPLICATE_ID.id, f"cannot compare it with the other {item_id}: {error}", incomplete=True)
+        note = NotChecked(
+            DUPLICATE_ID.id,
+            phrase("cannot compare it with the other {item_id}: {error}", item_id=item_id, error=error),
+            incomplete=True,
+        )
         return replace(product, not_checked=(*product.not_checked, note))
     for role, content in contents.items():
         if role in firsts and firsts[role][0] != content:

@@ -18,9 +18,10 @@ from jaxa_stac.delivery.scratch import current_scratch, scratch
 from jaxa_stac.delivery.streams import CHUNK_BYTES
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats import sniff
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.family import Product
 
-_QUICK = NotChecked(COPY_DIFFERS.id, "--quick compares only the sizes of copies", excused=True)
+_QUICK = NotChecked(COPY_DIFFERS.id, phrase("--quick compares only the sizes of copies"), excused=True)
 
 
 class FileCopies:
@@ -151,7 +152,12 @@ def check_files(product: Product, options: Options) -> tuple[list[Finding], list
         if isinstance(error, OSError):
             raise error
     findings = [
-        finding(COPY, Mismatch(_true_name(file), message=f"{_true_name(file)} was read as {file.name}."))
+        finding(
+            COPY,
+            Mismatch(
+                name := _true_name(file), message=phrase("{name} was read as {alias}.", name=name, alias=file.name)
+            ),
+        )
         for file in product.files.values()
         if file.alias
     ]
@@ -162,12 +168,20 @@ def check_files(product: Product, options: Options) -> tuple[list[Finding], list
         faults = [(file, copy, cause) for file, copy in pairs if (cause := _difference(file, copy, options))]
         if faults:
             file, copy, cause = faults[0]
-            message = f"{copy.path} should be a copy of {file.path}, but {cause}. Remove the one that is wrong."
+            message = phrase(
+                "{copy} should be a copy of {original}, but {cause}. Remove the one that is wrong.",
+                copy=copy.path,
+                original=file.path,
+                cause=cause,
+            )
             findings.append(finding(COPY_DIFFERS, Mismatch(file.name, message=message, count=len(faults))))
         else:
             file, copy = pairs[0]
             place = copy.path if len(pairs) == 1 or copy.folder == file.folder else copy.folder
-            message = f"{place} is a copy, {'of the same size' if options.quick else 'equal byte for byte'}."
+            if options.quick:
+                message = phrase("{place} is a copy, of the same size.", place=place)
+            else:
+                message = phrase("{place} is a copy, equal byte for byte.", place=place)
             findings.append(finding(COPY, Mismatch(file.name, message=message, count=len(pairs))))
     return findings, [_QUICK] if options.quick and product.copies else []
 
@@ -180,20 +194,22 @@ def _difference(file: File, copy: File, options: Options) -> str | None:
     try:
         file.head() if options.quick else file.local_path()
     except FormatError as error:
-        return f"the latter {error}"
+        return phrase("the latter {error}", error=error)
     try:
         with scratch(options.limits):
             if (cause := sniff.impostor(copy.head())) and not sniff.impostor(file.head()):
-                return f"it {cause}"
-            if copy.size != file.size:
-                return f"it {'is cut short or ' if copy.size < file.size else ''}differs: it has {_sizes(copy, file)}"
+                return phrase("it {error}", error=cause)
+            if copy.size < file.size:
+                return phrase("it is cut short or differs: it has {sizes}", sizes=_sizes(copy, file))
+            if copy.size > file.size:
+                return phrase("it differs: it has {sizes}", sizes=_sizes(copy, file))
             return None if options.quick else _first_difference(file, copy)
     except FormatError as error:
-        return f"it {error}"
+        return phrase("it {error}", error=error)
 
 
 def _sizes(copy: File, file: File) -> str:
-    return f"{copy.size:,} bytes against {file.size:,}"
+    return phrase("{copy:,} bytes against {original:,}", copy=copy.size, original=file.size)
 
 
 def _first_difference(file: File, copy: File) -> str | None:
@@ -201,5 +217,5 @@ def _first_difference(file: File, copy: File) -> str | None:
         for offset in range(0, file.size, CHUNK_BYTES):
             if (one := ours.read(CHUNK_BYTES)) != (other := theirs.read(CHUNK_BYTES)):
                 at = next((at for at, pair in enumerate(zip(one, other, strict=False)) if pair[0] != pair[1]), 0)
-                return f"it differs from byte {offset + at + 1:,} on"
+                return phrase("it differs from byte {offset:,} on", offset=offset + at + 1)
     return None

@@ -11,6 +11,7 @@ from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.scratch import current_scratch, scratch
 from jaxa_stac.delivery.walk import Unreadable, walk
 from jaxa_stac.errors import FormatError, LimitError
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.family import Product
 from jaxa_stac.products.registry import families
 from jaxa_stac.validation.bundles import Bundle, bundled
@@ -117,7 +118,7 @@ class _Sorter:
         if not inner and promised(archive.name):
             self._opened.append(archive)
         elif not members:
-            self._pass_over(archive.path, "an empty archive")
+            self._pass_over(archive.path, phrase("an empty archive"))
         return inner
 
     def absorb(self, other: "_Sorter") -> None:
@@ -159,13 +160,13 @@ class _Sorter:
             if not is_superseded and (claimant := self._claimant(finished)):
                 self.found.failures.append(failure(UnfinishedError(), *claimant, file.path, self.options))
             else:
-                self._pass_over(file.path, "an unfinished download")
+                self._pass_over(file.path, phrase("an unfinished download"))
 
     def _report_hollow_archives(self, strays: set[str]) -> None:
         useful = {file.archive for file in self._files if file.archive and file.path not in strays}
         for archive in self._opened:
             if archive not in useful:
-                error = FormatError("has the name of a product, but holds none of its files")
+                error = FormatError(phrase("has the name of a product, but holds none of its files"))
                 self.found.failures.append(unopened(error, archive.path, self.options))
 
     def _claimant(self, file: File) -> tuple[str, str] | None:
@@ -207,7 +208,7 @@ def _ask_families(files: list[File], options: Options) -> tuple[list[Product], l
 
 def _unknown(file: File) -> Unrecognised:
     if names.is_foreign_archive(file.name):
-        return Unrecognised(file.path, "a kind of archive that is not read: unpack it, or use zip or tar.gz")
+        return Unrecognised(file.path, phrase("a kind of archive that is not read: unpack it, or use zip or tar.gz"))
     if names.is_split_part(file.name):
-        return Unrecognised(file.path, "a part of a split archive, which is not read: unpack it first")
-    return Unrecognised(file.path, "not part of any known product")
+        return Unrecognised(file.path, phrase("a part of a split archive, which is not read: unpack it first"))
+    return Unrecognised(file.path, phrase("not part of any known product"))

@@ -10,6 +10,8 @@ from jaxa_stac.conformance.report import Finding, NotChecked, ProductReport, ver
 from jaxa_stac.conformance.rules import Mismatch
 from jaxa_stac.delivery.names import original_name, readable
 from jaxa_stac.errors import FormatError, LimitError
+from jaxa_stac.language.foreign import cause_of
+from jaxa_stac.language.phrases import phrase, words_of
 from jaxa_stac.products.registry import families
 
 logger = logging.getLogger(__name__)
@@ -25,19 +27,26 @@ def failure(error: Exception, kind: str, product_id: str, path: str, options: Op
     name = posixpath.basename(path)
     findings: tuple[Finding, ...] = ()
     if isinstance(error, FormatError):
-        reason = f"{name} {error}"
-        findings = (finding(ARCHIVE, Mismatch(name, message=f"{reason}.")),)
+        reason = phrase("{name} {cause}", name=name, cause=error)
+        findings = (finding(ARCHIVE, Mismatch(name, message=phrase("{name} {cause}.", name=name, cause=error))),)
     elif isinstance(error, LimitError):
-        reason = f"{name} is past a limit"
-        findings = (finding(LIMIT, Mismatch(name, message=str(error))),)
+        reason = phrase("{name} is past a limit", name=name)
+        findings = (finding(LIMIT, Mismatch(name, message=words_of(error))),)
     elif isinstance(error, UnfinishedError):
-        reason = f"{name} is an unfinished download"
-        findings = (finding(UNFINISHED, Mismatch(name, message=f"{reason}: let it finish, or download it again.")),)
+        reason = phrase("{name} is an unfinished download", name=name)
+        findings = (
+            finding(
+                UNFINISHED,
+                Mismatch(name, message=phrase("{reason}: let it finish, or download it again.", reason=reason)),
+            ),
+        )
     elif isinstance(error, OSError):
-        reason = f"cannot read {readable(str(error.filename or path))}: {error.strerror or error}"
+        reason = phrase(
+            "cannot read {name}: {error}", name=readable(str(error.filename or path)), error=cause_of(error)
+        )
     else:
         logger.debug("reading %s crashed", path, exc_info=error)
-        reason = f"the reader crashed: {error!r}"
+        reason = phrase("the reader crashed: {error}", error=repr(error))
     not_checked = (NotChecked("*", reason, incomplete=True),)
     status = verdict(findings, not_checked, options.fail_on)
     return ProductReport(kind=kind, id=product_id, path=path, status=status, findings=findings, not_checked=not_checked)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from jaxa_stac.errors import UsageError
+from jaxa_stac.language.phrases import phrase
 
 Progress = Callable[[int, int], None]
 """Called with the number of tasks done and their total: once at the start, then after each."""
@@ -25,9 +26,9 @@ class Execution:
 
     def __post_init__(self) -> None:
         if self.workers is not None and (type(self.workers) is not int or self.workers < 1):
-            raise UsageError(f"workers is a positive integer, not {self.workers!r}")
+            raise UsageError(phrase("workers is a positive integer, not {workers}", workers=repr(self.workers)))
         if self.workers is not None and self.scheduler is not None:
-            raise UsageError("give workers or a scheduler, not both: a cluster has its own workers")
+            raise UsageError(phrase("give workers or a scheduler, not both: a cluster has its own workers"))
 
 
 _IS_COMMAND = ContextVar("is_command", default=False)

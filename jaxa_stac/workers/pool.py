@@ -6,6 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.workers.channel import Refusal, Request, receive, send
 from jaxa_stac.workers.process import WorkerProcess
 from jaxa_stac.workers.watch import Step
@@ -45,9 +46,9 @@ class Pool:
         answer = self._ask(self._take(), task, fatal)
         while isinstance(answer, _Death):
             if answer.step:
-                fatal[answer.step] = f"the worker that was reading it died ({answer.cause})"
+                fatal[answer.step] = phrase("the worker that was reading it died ({cause})", cause=answer.cause)
             elif (false_starts := false_starts + 1) == _MOST_FALSE_STARTS:
-                raise OSError(f"worker processes die before they begin any work ({answer.cause})")
+                raise OSError(phrase("worker processes die before they begin any work ({cause})", cause=answer.cause))
             answer = self._ask(self._take(fresh=True), task, fatal)
         if isinstance(answer, Refusal):
             raise OSError(answer.reason)
@@ -63,7 +64,7 @@ class Pool:
     def _take(self, *, fresh: bool = False) -> WorkerProcess:
         with self._lock:
             if self._is_closed:
-                raise OSError("the run was stopped")
+                raise OSError(phrase("the run was stopped"))
             if fresh or not self._idle:
                 self.start(1, fork=False)
             return self._idle.pop()

@@ -15,6 +15,7 @@ import traceback
 from contextlib import suppress
 from typing import IO
 
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.workers import child
 
 _BOOTSTRAP = (
@@ -50,8 +51,8 @@ class WorkerProcess:
                 with suppress(OSError):
                     stream.close()
         if code >= 0:
-            return f"exit code {code}"
-        return next((each.name for each in signal.Signals if each == -code), f"signal {-code}")
+            return phrase("exit code {code}", code=code)
+        return next((each.name for each in signal.Signals if each == -code), phrase("signal {number}", number=-code))
 
 
 def _spawn(folder: str) -> subprocess.Popen[bytes]:

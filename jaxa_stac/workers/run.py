@@ -10,6 +10,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.workers.backlog import Backlog
 from jaxa_stac.workers.cluster import cluster, is_lost_task
 from jaxa_stac.workers.execution import Execution, Progress, available_cores, can_fork, is_command
@@ -80,7 +81,7 @@ def _in_order(
                 sent += 1
             number, future = finished.get()
             if is_lost_task(future.exception()):
-                result = job.lost(tasks[number], "each worker of the cluster that was given it died")
+                result = job.lost(tasks[number], phrase("each worker of the cluster that was given it died"))
                 backlog.put(number, pickle.dumps(result))
             else:
                 backlog.put(number, future.result())

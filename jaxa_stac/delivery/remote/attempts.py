@@ -15,6 +15,8 @@ from typing import NamedTuple, Self, TypeVar
 from jaxa_stac.delivery.remote.urls import shown_url
 from jaxa_stac.delivery.scratch import current_limits
 from jaxa_stac.errors import LimitError, UsageError
+from jaxa_stac.language.foreign import foreign
+from jaxa_stac.language.phrases import phrase, words_of
 
 T = TypeVar("T")
 
@@ -60,9 +62,15 @@ class _Failure(NamedTuple):
 
 def require_support(url: str) -> None:
     if (package := _PACKAGES.get(url.partition(":")[0].lower())) is None:
-        raise UsageError(f"{shown_url(url)} cannot be read: a URL starts with https://, http:// or s3://")
+        raise UsageError(
+            phrase("{url} cannot be read: a URL starts with https://, http:// or s3://", url=shown_url(url))
+        )
     if not (find_spec("fsspec") and find_spec(package)):
-        raise UsageError(f"{shown_url(url)} needs the extra `remote`: pip install '.[remote]' in the project's folder")
+        raise UsageError(
+            phrase(
+                "{url} needs the extra `remote`: pip install '.[remote]' in the project's folder", url=shown_url(url)
+            )
+        )
 
 
 def request(url: str, action: Callable[[str], T]) -> T:
@@ -77,9 +85,16 @@ def request(url: str, action: Callable[[str], T]) -> T:
         except Exception as error:
             cause, may_pass, code, retry_after = _diagnosis(error, limits.timeout_seconds)
         if not may_pass or attempt >= limits.attempts:
-            raise OSError(code, cause + (f", in {attempt} attempts" if attempt > 1 else ""), shown_url(url))
+            raise OSError(
+                code,
+                phrase("{cause}, in {attempt} attempts", cause=cause, attempt=attempt) if attempt > 1 else cause,
+                shown_url(url),
+            )
         if retry_after > limits.retry_after_seconds:
-            cause = f"the server asks us to wait {retry_after:,} s, which is past retry_after_seconds under [limits]"
+            cause = phrase(
+                "the server asks us to wait {retry_after:,} s, which is past retry_after_seconds under [limits]",
+                retry_after=retry_after,
+            )
             raise OSError(code, cause, shown_url(url))
         sleep(max(retry_after, min(_FIRST_PAUSE_SECONDS * 2 ** (attempt - 1), _LONGEST_PAUSE_SECONDS)))
         attempt += 1
@@ -94,26 +109,29 @@ def _diagnosis(error: BaseException, timeout: int) -> _Failure:
     status = getattr(error, "status", None) or metadata.get("HTTPStatusCode") or 0
     kind = type(error).__name__
     if status in (404, 410) or isinstance(error, FileNotFoundError):
-        return _Failure("the server has no such file", code=errno.ENOENT)
+        return _Failure(phrase("the server has no such file"), code=errno.ENOENT)
     if status >= 400:
-        phrase = next((each.phrase for each in HTTPStatus if each == status), "")
+        answer = next((f"{status} {each.phrase}" for each in HTTPStatus if each == status), status)
         wait = _retry_after(getattr(error, "headers", None) or metadata.get("HTTPHeaders", {}))
         may_pass = status >= 500 or status in (408, 429)
-        return _Failure(f"the server answered {status} {phrase}".strip(), may_pass, retry_after=wait)
+        return _Failure(phrase("the server answered {answer}", answer=answer), may_pass, retry_after=wait)
     if "Credential" in kind or "Profile" in kind:
-        cause = "no AWS credentials were found; for a public bucket set AWS_NO_SIGN_REQUEST=YES"
+        cause = phrase("no AWS credentials were found; for a public bucket set AWS_NO_SIGN_REQUEST=YES")
         return _Failure(cause, code=errno.EACCES)
     if "Timeout" in kind:
-        return _Failure(f"the server was silent for {timeout} s (timeout_seconds under [limits])", may_pass=True)
+        return _Failure(
+            phrase("the server was silent for {timeout} s (timeout_seconds under [limits])", timeout=timeout),
+            may_pass=True,
+        )
     if "Certificate" in kind or "SSL" in kind:
-        return _Failure("the server's certificate is not trusted, or TLS failed")
+        return _Failure(phrase("the server's certificate is not trusted, or TLS failed"))
     if isinstance(error, WrongLengthError):
-        return _Failure("the server sent another number of bytes than it had announced", may_pass=True)
+        return _Failure(phrase("the server sent another number of bytes than it had announced"), may_pass=True)
     if isinstance(error, UnusableAnswerError):
-        return _Failure(str(error))
+        return _Failure(words_of(error))
     if type(error) is OSError and error.errno:
-        return _Failure(os.strerror(error.errno), code=error.errno)
-    return _Failure(f"the connection failed ({kind})", may_pass=True)
+        return _Failure(foreign(os.strerror(error.errno)), code=error.errno)
+    return _Failure(phrase("the connection failed ({kind})", kind=kind), may_pass=True)
 
 
 def _retry_after(headers: Mapping[str, str]) -> int:

@@ -14,6 +14,7 @@ from jaxa_stac.delivery.remote import web
 from jaxa_stac.delivery.remote.attempts import Page, RemoteFile, request
 from jaxa_stac.delivery.remote.urls import shown_url, with_credentials
 from jaxa_stac.delivery.scratch import current_limits
+from jaxa_stac.language.phrases import phrase
 
 _DEEPEST_FOLDER = 32
 _MOST_EMPTY_PAGES = 100
@@ -66,7 +67,11 @@ def list_folder(given: str) -> Iterator[RemoteFile | OSError]:
         while folders:
             folder, depth = folders.pop()
             if depth > _DEEPEST_FOLDER:
-                raise OSError(errno.ELOOP, f"its folders go more than {_DEEPEST_FOLDER} deep", top)
+                raise OSError(
+                    errno.ELOOP,
+                    phrase("its folders go more than {deepest_folder} deep", deepest_folder=_DEEPEST_FOLDER),
+                    top,
+                )
             try:
                 links = _read_index(folder, given, outside)
             except OSError as error:
@@ -86,7 +91,7 @@ def list_folder(given: str) -> Iterator[RemoteFile | OSError]:
                 for future in futures:
                     future.cancel()
     for name in sorted(outside - seen):
-        yield OutsideLinkError(errno.EXDEV, "an index page links to it, but it is outside the folder", name)
+        yield OutsideLinkError(errno.EXDEV, phrase("an index page links to it, but it is outside the folder"), name)
 
 
 def _read_index(url: str, given: str, outside: set[str]) -> dict[str, str]:
@@ -95,15 +100,19 @@ def _read_index(url: str, given: str, outside: set[str]) -> dict[str, str]:
     pages, homes = [url], [shown_url(url)]
     for number, address in enumerate(pages):
         if number > len(found) + _MOST_EMPTY_PAGES:
-            raise OSError(errno.ELOOP, "its index pages never end", homes[0])
+            raise OSError(errno.ELOOP, phrase("its index pages never end"), homes[0])
         page = request(address, web.read)
         if not number:
             if not web.is_index_path(landed := shown_url(page.url)):
-                raise OSError(errno.EIO, f"the server redirects it to {landed}, which is not a folder", homes[0])
+                raise OSError(
+                    errno.EIO,
+                    phrase("the server redirects it to {landed}, which is not a folder", landed=landed),
+                    homes[0],
+                )
             homes.append(landed[: landed.rindex("/") + 1])
         links = _Links(page)
         if not links.targets and "html" not in page.headers.get("content-type", "").lower():
-            raise OSError(errno.EIO, "its index is not an HTML page", homes[0])
+            raise OSError(errno.EIO, phrase("its index is not an HTML page"), homes[0])
         following = links.next_pages
         for link in links.targets:
             name = shown_url(link)

@@ -4,6 +4,7 @@ import re
 from urllib.parse import quote, unquote
 
 from jaxa_stac.errors import UsageError
+from jaxa_stac.language.phrases import phrase
 
 _URL = re.compile(
     r"(?P<scheme>[a-z][a-z0-9+.-]+)://(?P<login>[^/?#]*@)?(?P<host>[^/?#]*)(?P<path>[^?#]*)(?P<query>[^#]*)", re.I
@@ -65,8 +66,10 @@ def require_escaped_password(url: str) -> None:
     may_have_password = ":" in url[match.end("scheme") + 1 : match.end("host")]
     if may_have_password and "@" in url[match.end("host") :] and not _PLAINLY_A_HOST.fullmatch(match["host"]):
         raise UsageError(
-            "A URL seems to have /, ? or # in its password, so it is not repeated here. "
-            "Write those as %2F, %3F and %23, and any @ in its path as %40."
+            phrase(
+                "A URL seems to have /, ? or # in its password, so it is not repeated here. Write those as %2F, %3F"
+                " and %23, and any @ in its path as %40."
+            )
         )
 
 

@@ -17,6 +17,7 @@ from jaxa_stac.delivery.remote.urls import escaped, shown_url
 from jaxa_stac.delivery.scratch import current_limits
 from jaxa_stac.delivery.streams import CHUNK_BYTES
 from jaxa_stac.delivery.tars import is_gzip
+from jaxa_stac.language.phrases import phrase
 
 T = TypeVar("T")
 
@@ -58,7 +59,7 @@ def fetch(url: str, size: int, offset: int, length: int) -> bytes | None:
         if not served or int(served["start"]) != offset or _encoding(response):
             return None
         if int(served["size"] or size) != size:
-            raise UnusableAnswerError("the file changed on the server while it was being read")
+            raise UnusableAnswerError(phrase("the file changed on the server while it was being read"))
         data: bytes = await response.read()
         return data
 
@@ -117,7 +118,9 @@ async def _content(response: Any, name: str) -> AsyncIterator[bytes]:
     """The file itself, though the server may have compressed it for the journey."""
     encoding, data = _encoding(response), b""
     if encoding not in (None, "gzip", "deflate"):
-        raise UnusableAnswerError(f"the server sends it with Content-Encoding: {encoding}, which is not read")
+        raise UnusableAnswerError(
+            phrase("the server sends it with Content-Encoding: {encoding}, which is not read", encoding=encoding)
+        )
     while len(data) < _ENOUGH_TO_INFLATE and (more := await response.content.read(CHUNK_BYTES)):
         data += more
     inflater = zlib.decompressobj(_GZIP_OR_ZLIB) if _is_encoded(data, encoding, name) else None

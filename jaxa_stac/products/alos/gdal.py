@@ -9,6 +9,7 @@ from rasterio._err import CPLE_BaseError
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
 from jaxa_stac.formats.geokeys import apply_transform
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.alos.facts import Scene
 from jaxa_stac.products.alos.grid import Grid
 from jaxa_stac.products.common.rasters import Raster
@@ -20,11 +21,11 @@ def misplacement(scene: Scene) -> str | None:
     for band in scene.pixels:
         grid = scene.georeferences[band].grid
         if not grid.is_placed or not grid.crs:
-            return "GDAL guesses at a place that the raster's tags do not give; its COG claims no CRS instead"
+            return phrase("GDAL guesses at a place that the raster's tags do not give; its COG claims no CRS instead")
         if not _pixels_astray(scene.rasters[band], grid) < 0.5:
             if grid.crs.projection == "LCC":
-                return "GDAL takes the wrong one of LCC's two origins, and puts the raster in another place"
-            return "GDAL misreads the raster's tags, and puts its pixels in the wrong place"
+                return phrase("GDAL takes the wrong one of LCC's two origins, and puts the raster in another place")
+            return phrase("GDAL misreads the raster's tags, and puts its pixels in the wrong place")
     return None
 
 

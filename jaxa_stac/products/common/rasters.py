@@ -14,8 +14,9 @@ from jaxa_stac.formats.geokeys import Transform, read_geokeys, read_transform
 from jaxa_stac.formats.pixels import Blocks, read_blocks
 from jaxa_stac.formats.tiff import Page, Stored, Tag, Tiff, read_tiff
 from jaxa_stac.formats.tiff_layout import segment_fault
+from jaxa_stac.language.phrases import phrase, words_of
 
-QUICK = Excused("--quick reads no pixels")
+QUICK = Excused(phrase("--quick reads no pixels"))
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def read_raster(file: File) -> Raster:
     try:
         geokeys, geokey_fault = read_geokeys(tiff.image), None
     except FormatError as error:
-        geokeys, geokey_fault = {}, str(error)
+        geokeys, geokey_fault = {}, words_of(error)
     return Raster(file, tiff, geokeys, geokey_fault, fault, read_transform(tiff.image))
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from jaxa_stac.conformance.report import Unrecognised
 from jaxa_stac.conformance.rules import RuleSet
 from jaxa_stac.delivery.file import File
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.family import Coverage, Family, Product, ReadOptions
 from jaxa_stac.products.gsmap.facts import Granule
 from jaxa_stac.products.gsmap.fingerprint import fingerprint
@@ -75,7 +76,7 @@ class Gsmap(Family[Granule]):
     def misplacement(self, facts: Granule) -> str | None:
         if facts.role in FLAGS.values():
             return None
-        return "GDAL cannot place GSMaP's own files, and xarray takes their missing codes for rain"
+        return phrase("GDAL cannot place GSMaP's own files, and xarray takes their missing codes for rain")
 
     def preview(self, facts: Granule, size: int) -> Picture | None:
         from jaxa_stac.products.gsmap.render import rain_map

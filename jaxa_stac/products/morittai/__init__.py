@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from jaxa_stac.conformance.report import Unrecognised
 from jaxa_stac.delivery.file import File
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.family import Coverage, Family, NoItemError, Product, ReadOptions
 from jaxa_stac.products.morittai.facts import Reading
 from jaxa_stac.products.morittai.find import find_members
@@ -48,7 +49,9 @@ class Morittai(Family[Reading]):
         return fingerprint(facts)
 
     def item(self, facts: Reading) -> NoReturn:
-        raise NoItemError("Morittai deliveries carry no acquisition date, so they are checked but make no Items")
+        raise NoItemError(
+            phrase("Morittai deliveries carry no acquisition date, so they are checked but make no Items")
+        )
 
     def collection(self, kind: str) -> None:
         return None

@@ -11,6 +11,7 @@ from jaxa_stac.delivery.file import File
 from jaxa_stac.formats.geokeys import Transform
 from jaxa_stac.formats.shapefiles import ShapeHeader, TableHeader
 from jaxa_stac.formats.xml_tree import SchemaFault
+from jaxa_stac.language.phrases import join, phrase
 from jaxa_stac.products.common.rasters import Raster
 from jaxa_stac.products.morittai.heights import Heights
 from jaxa_stac.products.morittai.layers import DSM
@@ -68,8 +69,10 @@ class Reading(Facts):
 
     def with_advice(self, message: str) -> str:
         """For a finding that would also come of taking some other file for a sheet."""
-        advice = 'If this file is not meant as a sheet, map it to "ignore" under [morittai.kinds] in the config.'
-        return f"{message} {advice}" if self.member.is_doubtful else message
+        advice = phrase(
+            'If this file is not meant as a sheet, map it to "ignore" under [morittai.kinds] in the config.'
+        )
+        return join(" ", (message, advice)) if self.member.is_doubtful else message
 
     @property
     def project(self) -> Project:

@@ -13,6 +13,7 @@ from jaxa_stac.delivery.file import File
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats.blank_rows import BlankRows
 from jaxa_stac.formats.statistics import Places
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.morittai.spec import rasters as spec
 
 LATTICE = 32
@@ -53,7 +54,7 @@ def read_terrain(file: File) -> NDArray[np.uint16]:
     with file.open() as stream:
         data = stream.read(spec.TERRAIN_BYTES)
     if len(data) != spec.TERRAIN_BYTES:
-        raise FormatError(f"is truncated: it ends after {len(data):,} bytes")
+        raise FormatError(phrase("is truncated: it ends after {count:,} bytes", count=len(data)))
     return np.frombuffer(data, spec.TERRAIN_TYPE).reshape(spec.TERRAIN_HEIGHT, spec.TERRAIN_WIDTH)
 
 

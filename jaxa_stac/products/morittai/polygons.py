@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from jaxa_stac.delivery.file import File
 from jaxa_stac.formats import shapefiles
 from jaxa_stac.formats.shapefiles import Ring, ShapeHeader, TableHeader
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.morittai.spec.sheets import SPECIES, SPECIES_FIELD, TABLE_ENCODINGS
 
 _FIRST_RECORDS = 5
@@ -74,9 +75,9 @@ def malformed_polygons(files: Mapping[str, File]) -> tuple[Records, Records]:
     malformed, empty = Records(), Records()
     for number, rings in enumerate(read_polygons(files), 1):
         if not rings:
-            empty.add(number, "no shape")
+            empty.add(number, phrase("no shape"))
         elif not all(math.isfinite(x + y) for ring in rings for x, y in ring):
-            malformed.add(number, "a coordinate that is no number")
+            malformed.add(number, phrase("a coordinate that is no number"))
         elif any(len(ring) < 4 or ring[0] != ring[-1] for ring in rings):
-            malformed.add(number, "a ring that is open or has under four points")
+            malformed.add(number, phrase("a ring that is open or has under four points"))
     return malformed, empty

@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats.tiff import Page
+from jaxa_stac.language.foreign import foreign
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.common.rasters import Raster
 from jaxa_stac.products.morittai.pictures import Picture, scan_picture
 from jaxa_stac.products.morittai.spec.rasters import TILE, is_mask
@@ -59,7 +61,9 @@ def _open_page(raster: Raster, number: int) -> Iterator[Any]:
                 yield dataset
     except rasterio.errors.RasterioError as error:
         cause = str(error.__cause__ or error).replace(str(path), "the file").replace(path.name, "the file")
-        raise FormatError(f"has pixels on page {number} that cannot be decoded: {cause}") from error
+        raise FormatError(
+            phrase("has pixels on page {number} that cannot be decoded: {cause}", number=number, cause=cause)
+        ) from error
 
 
 def read_pictures(raster: Raster) -> dict[int, Picture]:
@@ -82,8 +86,12 @@ def _blocks(dataset: Any, number: int, page: Page) -> Iterator[NDArray[np.uint8]
             for left in range(0, dataset.width, step):
                 tiles.append(dataset.read(window=(rows, (left, min(left + step, dataset.width))), out_dtype="uint8"))
                 if damage.first:
-                    place = f"page {number}, row {top // TILE}, column {left // TILE}"
-                    raise FormatError(f"has a damaged tile on {place}: {damage.first}")
+                    place = phrase(
+                        "page {page}, row {row}, column {column}", page=number, row=top // TILE, column=left // TILE
+                    )
+                    raise FormatError(
+                        phrase("has a damaged tile on {place}: {cause}", place=place, cause=foreign(damage.first))
+                    )
             yield np.concatenate(tiles, axis=2) if len(tiles) > 1 else tiles[0]
 
 

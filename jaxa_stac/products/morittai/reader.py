@@ -12,6 +12,7 @@ from jaxa_stac.formats.tiff import Tag
 from jaxa_stac.formats.values import parse_number
 from jaxa_stac.formats.world_file import parse_world_file
 from jaxa_stac.formats.xml_tree import schema_faults
+from jaxa_stac.language.phrases import phrase, words_of
 from jaxa_stac.products.common.rasters import QUICK, Raster, read_raster
 from jaxa_stac.products.family import ReadOptions
 from jaxa_stac.products.morittai import polygons
@@ -26,9 +27,9 @@ from jaxa_stac.products.morittai.spec.sheets import FORMATS
 from jaxa_stac.products.morittai.systems import read_prj, system_of_geokeys
 
 _FILE_TITLES = {
-    "project": "project",
+    "project": phrase("project"),
     "image": "TIFF",
-    "world": "world file",
+    "world": phrase("world file"),
     "shp": ".shp",
     "shx": ".shx",
     "dbf": ".dbf",
@@ -36,7 +37,7 @@ _FILE_TITLES = {
 _ALL_PARTS = frozenset(part for parts in PARTS.values() for part in parts)
 _MOST_ROW_SAMPLES = 4 * 2**16
 """A project cannot state a photo wider than 65,535 pixels."""
-_QUICK_RECORDS = Excused("--quick reads no records")
+_QUICK_RECORDS = Excused(phrase("--quick reads no records"))
 
 
 class _Reader:
@@ -53,7 +54,7 @@ class _Reader:
         if role in self.member.files:
             self.part(role, role, parse)
         else:
-            reason = f"the {_FILE_TITLES[role]} is missing"
+            reason = phrase("the {file} is missing", file=_FILE_TITLES[role])
             self.unavailable[role] = self.options.lacking(role, reason)
             self.absent.append(role)
 
@@ -66,8 +67,8 @@ class _Reader:
         try:
             self.content[part] = parse(file)
         except FormatError as error:
-            self.damage[role] = str(error)
-            self.unavailable[part] = f"{file.name} cannot be read"
+            self.damage[role] = words_of(error)
+            self.unavailable[part] = phrase("{name} cannot be read", name=file.name)
 
     def if_quick(self, reason: str = QUICK) -> str | None:
         return reason if self.options.quick else None
@@ -77,7 +78,7 @@ def read_member(member: Member, options: ReadOptions) -> Reading:
     reader = _Reader(member, options)
     steps = {spec.PROJECT: _read_project, spec.TERRAIN: _read_terrain, spec.POLYGONS: _read_polygons}
     if "other" in member.files:
-        reader.unavailable = dict.fromkeys(PARTS[member.kind], "the file is in another format")
+        reader.unavailable = dict.fromkeys(PARTS[member.kind], phrase("the file is in another format"))
     else:
         steps.get(member.kind, _read_image)(reader)
     return Reading(
@@ -103,7 +104,7 @@ def _read_project(reader: _Reader) -> None:
 
 def _read_terrain(reader: _Reader) -> None:
     reader.file("terrain", File.reject_impostor)
-    wrong_size = None if reader.member.files["terrain"].size == TERRAIN_BYTES else "the file has the wrong size"
+    wrong_size = None if reader.member.files["terrain"].size == TERRAIN_BYTES else phrase("the file has the wrong size")
     quick = reader.if_quick()
     reader.part("heights", "terrain", lambda file: scan_grid(read_terrain(file), [NO_DATA]), wrong_size, quick)
 
@@ -116,7 +117,7 @@ def _read_image(reader: _Reader) -> None:
         _read_systems(reader)
     if reader.member.kind == spec.ELEVATION:
         other_type = (
-            None if raster and raster.data_type in ("int16", "uint16") else "the pixels are not 16-bit integers"
+            None if raster and raster.data_type in ("int16", "uint16") else phrase("the pixels are not 16-bit integers")
         )
         reader.part("heights", "image", lambda _: _scan_sheet(raster), other_type, reader.if_quick())
     else:
@@ -137,16 +138,16 @@ def _read_pictures(reader: _Reader, raster: Raster) -> None:
         try:
             reader.content["pictures"] = read_pictures(raster)
         except FormatError as error:
-            reader.unavailable["pictures"] = "the pixels cannot be decoded"
-            return str(error)
+            reader.unavailable["pictures"] = phrase("the pixels cannot be decoded")
+            return words_of(error)
         return None
 
     # Another layout is an error already, and one of its strips may not fit in memory.
     pages = raster.tiff.pages if raster else ()
     decodable = all(page.compression == "NONE" or is_tiled_as_stated(page) for page in pages)
-    other_layout = None if decodable else "the pixels are not in tiles of 256 × 256"
+    other_layout = None if decodable else phrase("the pixels are not in tiles of 256 × 256")
     is_too_wide = any(page.compression != "NONE" and page.width * page.bands > _MOST_ROW_SAMPLES for page in pages)
-    too_wide = "a row of tiles would not fit in memory" if is_too_wide else None
+    too_wide = phrase("a row of tiles would not fit in memory") if is_too_wide else None
     reader.part("image.pixels", "image", decoding_fault, other_layout, too_wide, reader.if_quick())
     if reason := reader.unavailable.get("image.pixels"):
         reader.unavailable["pictures"] = reason
@@ -167,7 +168,7 @@ def _read_systems(reader: _Reader) -> None:
 def _whole_raster(file: File) -> Raster:
     raster = read_raster(file)
     if raster.segment_fault:
-        raise FormatError(f"is damaged: {raster.segment_fault}")
+        raise FormatError(phrase("is damaged: {segment_fault}", segment_fault=raster.segment_fault))
     return raster
 
 
@@ -182,11 +183,11 @@ def _read_polygons(reader: _Reader) -> None:
     reader.file("shx", polygons.read_shx_count)
     reader.file("dbf", polygons.read_dbf_header)
     quick = reader.if_quick(_QUICK_RECORDS)
-    other_shapes = None if "shp" in content and content["shp"].is_polygon else "the shapes are not polygons"
+    other_shapes = None if "shp" in content and content["shp"].is_polygon else phrase("the shapes are not polygons")
     no_index = reader.unavailable.get("shx")
     reader.part("shp.records", "shp", lambda _: polygons.malformed_polygons(files), no_index, other_shapes, quick)
     encoding = ("dbf" in content and polygons.species_encoding(content["dbf"])) or ""
-    no_field = None if encoding else "the table has no field 樹種"
+    no_field = None if encoding else phrase("the table has no field 樹種")
     reader.part("dbf.records", "dbf", lambda file: polygons.unlisted_species(file, encoding), no_field, quick)
     for role in [] if quick else [role for role in files if role not in _FILE_TITLES]:
         reader.part(f"{role}.bytes", role, File.local_path)  # which checks a zip's CRC
@@ -199,4 +200,4 @@ def _code_page(file: File) -> str:
     try:
         return file.read_text().content.strip()
     except FormatError:
-        return "no code page"
+        return phrase("no code page")

@@ -8,6 +8,7 @@ from jaxa_stac.conformance.globs import any_matches
 from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.names import name_key
 from jaxa_stac.errors import UsageError
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.morittai.layers import DSM, DTM, KIND_OF_LAYER
 from jaxa_stac.products.morittai.spec.document import KINDS, PROJECT
 
@@ -38,13 +39,31 @@ def _comparable(path: str) -> str:
 
 def parse_settings(table: Mapping[str, Any]) -> Settings:
     if unknown := table.keys() - {"kinds", "each_sheet"}:
-        raise UsageError(f"[morittai] has no setting {min(unknown)}, only each_sheet and the table [morittai.kinds]")
+        raise UsageError(
+            phrase(
+                "[morittai] has no setting {unknown}, only each_sheet and the table [morittai.kinds]",
+                unknown=min(unknown),
+            )
+        )
     kinds, each_sheet = table.get("kinds", {}), table.get("each_sheet", [])
     if not isinstance(kinds, dict):
-        raise UsageError('[morittai.kinds] is a table of lines such as "dtm/*.tif" = "morittai-dtm"')
+        raise UsageError(phrase('[morittai.kinds] is a table of lines such as "dtm/*.tif" = "morittai-dtm"'))
     for glob, kind in kinds.items():
         if kind not in _CHOICES:
-            raise UsageError(f"[morittai.kinds] maps a quoted glob to one of {', '.join(_CHOICES)}: {glob} = {kind!r}")
+            raise UsageError(
+                phrase(
+                    "[morittai.kinds] maps a quoted glob to one of {choices}: {glob} = {kind}",
+                    choices=", ".join(_CHOICES),
+                    glob=glob,
+                    kind=repr(kind),
+                )
+            )
     if not isinstance(each_sheet, list) or any(layer not in tuple(KIND_OF_LAYER) for layer in each_sheet):
-        raise UsageError(f"[morittai] each_sheet is a list of any of {', '.join(KIND_OF_LAYER)}, not {each_sheet!r}")
+        raise UsageError(
+            phrase(
+                "[morittai] each_sheet is a list of any of {layers}, not {each_sheet}",
+                layers=", ".join(KIND_OF_LAYER),
+                each_sheet=repr(each_sheet),
+            )
+        )
     return Settings(tuple(kinds.items()), tuple(dict.fromkeys(each_sheet)))

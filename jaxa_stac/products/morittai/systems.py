@@ -10,6 +10,7 @@ from jaxa_stac.delivery.file import File
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats.geokeys import GeoKey
 from jaxa_stac.formats.tiff import Stored
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.morittai.spec.zones import ZONES, Zone, zone_of_epsg
 
 _UNSTATED = (None, 0, 32767)
@@ -37,7 +38,7 @@ def read_prj(file: File) -> System | None:
     try:
         crs = pyproj.CRS.from_wkt(file.read_text().content).to_2d()
     except pyproj.exceptions.CRSError as error:
-        raise FormatError("is no coordinate system in WKT") from error
+        raise FormatError(phrase("is no coordinate system in WKT")) from error
     crs = crs.source_crs if crs.is_bound and crs.source_crs else crs
     if not crs.ellipsoid:
         return None

@@ -6,6 +6,8 @@ from typing import Any
 
 from jaxa_stac.conformance.report import Finding, ProductReport, Report, file_path
 from jaxa_stac.conformance.rules import Excerpt, Rule
+from jaxa_stac.language.phrases import phrase
+from jaxa_stac.language.translator import Translator
 from jaxa_stac.pages.chart import Chart
 from jaxa_stac.reports import digest
 from jaxa_stac.reports.escaping import printable
@@ -16,16 +18,16 @@ _CONTEXT = 1200
 """Characters kept on each side of a mark."""
 
 
-def page_data(report: Report, rules: Mapping[str, Rule]) -> dict[str, Any]:
+def page_data(report: Report, rules: Mapping[str, Rule], say: Translator) -> dict[str, Any]:
     numbers = {id(product): number for number, product in enumerate(report.products)}
     chart = Chart.around([product.bbox for product in report.products])
     groups = [
         {
             "rule": group.rule,
             "weight": "waived" if group.waived else group.severity,
-            "summary": rules[group.rule].summary if group.rule in rules else "",
+            "summary": say(phrase(rules[group.rule].summary)) if group.rule in rules else "",
             "findings": [
-                {"product": numbers.get(id(product)), **_finding(product, finding, count < MOST_EXCERPTS)}
+                {"product": numbers.get(id(product)), **_finding(product, finding, count < MOST_EXCERPTS, say)}
                 for count, (product, finding) in enumerate(group.findings)
             ],
         }
@@ -33,9 +35,9 @@ def page_data(report: Report, rules: Mapping[str, Rule]) -> dict[str, Any]:
     ]
     skipped = [
         {
-            "reason": printable(group.reason),
+            "reason": printable(say(group.reason)),
             "incomplete": group.incomplete,
-            "scope": group.scope,
+            "scope": say(group.scope),
             "rules": [rule for rule in group.rules if rule != "*"],
             "products": [numbers[id(product)] for product in group.products],
         }
@@ -47,8 +49,8 @@ def page_data(report: Report, rules: Mapping[str, Rule]) -> dict[str, Any]:
         "noun": digest.noun(report),
         "groups": groups,
         "skipped": skipped,
-        "unrecognised": [[printable(each.path), printable(each.reason)] for each in report.unrecognised],
-        "next": list(digest.next_steps(report)),
+        "unrecognised": [[printable(each.path), printable(say(each.reason))] for each in report.unrecognised],
+        "next": [say(step) for step in digest.next_steps(report)],
     }
 
 
@@ -65,17 +67,17 @@ def _product(product: ProductReport, chart: Chart | None) -> dict[str, Any]:
     )
 
 
-def _finding(product: ProductReport | None, finding: Finding, with_excerpt: bool) -> dict[str, Any]:
+def _finding(product: ProductReport | None, finding: Finding, with_excerpt: bool, say: Translator) -> dict[str, Any]:
     texts = {
         "message": finding.message,
-        "where": f"{file_path(product, finding)}{digest.place(finding)}",
+        "where": digest.place(file_path(product, finding), finding),
         "expected": finding.expected,
         "found": finding.found,
-        "clause": finding.clause,
+        "clause": finding.clause and phrase(finding.clause),
         "leave": digest.leave(finding) or None,
     }
     excerpt = _excerpt(finding.excerpt) if finding.excerpt and with_excerpt else None
-    return _present(excerpt=excerpt, **{name: text and printable(text) for name, text in texts.items()})
+    return _present(excerpt=excerpt, **{name: text and printable(say(text)) for name, text in texts.items()})
 
 
 def _excerpt(excerpt: Excerpt) -> dict[str, Any]:

@@ -6,7 +6,7 @@ const FEW_FINDINGS = 10; // up to this many are all shown at once
 const noFilter = () => ({ text: "", kind: "", status: "", weight: "", product: null });
 let filter = noFilter();
 
-/** Every word of this script is in words.json. */
+/** Every word of this script is in words.py. */
 const say = (key, values) => report.words[key].replace(/\{(\w+)\}/g, (_, name) => values[name]);
 const outOf = (shown, all) => (shown === all ? number(all) : say("some", { shown: number(shown), all: number(all) }));
 const mentions = (...texts) => !filter.text || texts.some((text) => text?.toLowerCase().includes(filter.text));

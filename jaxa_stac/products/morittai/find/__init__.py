@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from jaxa_stac.conformance.report import Unrecognised
 from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.scratch import current_scratch
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.morittai.find.company import Company, Neighbours
 from jaxa_stac.products.morittai.find.extras import RealSheets, kind_of
 from jaxa_stac.products.morittai.find.formats import other_formats_among
@@ -18,7 +19,7 @@ from jaxa_stac.products.morittai.settings import IGNORE, Settings
 from jaxa_stac.products.morittai.spec.document import ELEVATION, INDEX_MAP, ORTHO, PHOTO, POLYGONS, PROJECT, TERRAIN
 from jaxa_stac.products.morittai.survey import Survey
 
-_ADVICE = "to have it checked, map it under [morittai.kinds] in the config"
+_ADVICE = phrase("to have it checked, map it under [morittai.kinds] in the config")
 _RASTER_LAYERS = (ORTHO, ELEVATION, DTM, DSM)
 
 
@@ -61,9 +62,11 @@ def find_members(files: Sequence[File], settings: Settings) -> Iterator[Member |
         )
     for group in (group for group in groups if group not in taken):
         if group in mapped:
-            reason: str | None = "ignored under [morittai.kinds]"
+            reason: str | None = phrase("ignored under [morittai.kinds]")
         elif group in extras:
-            reason = f"named after a sheet, but taken for a further layer beside the real one; {_ADVICE}"
+            reason = phrase(
+                "named after a sheet, but taken for a further layer beside the real one; {advice}", advice=_ADVICE
+            )
         elif isinstance(group, Image) and stereo_without_project.is_near(group.folder) and group.resembles_photo:
             yield Member(PHOTO, stem(group.first), group.first.path, group.files, lacks_project=True)
             continue
@@ -136,8 +139,12 @@ def _doubt(group: Group, company: Company) -> str | None:
         return None
     if company.surrounds(group.folder):
         if isinstance(group, Image):
-            return f"not like a Morittai sheet, and named by no project that can be read; {_ADVICE}"
-        return f"not like Morittai forest-type polygons; {_ADVICE}"
+            return phrase(
+                "not like a Morittai sheet, and named by no project that can be read; {advice}", advice=_ADVICE
+            )
+        return phrase("not like Morittai forest-type polygons; {advice}", advice=_ADVICE)
     if group.has_sheet_name:
-        return f"named like a map sheet, but not plainly Morittai's and not near a file that is; {_ADVICE}"
+        return phrase(
+            "named like a map sheet, but not plainly Morittai's and not near a file that is; {advice}", advice=_ADVICE
+        )
     return None

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from jaxa_stac.conformance.report import Unrecognised
 from jaxa_stac.delivery.file import File
 from jaxa_stac.errors import FormatError, LimitError
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.morittai.find.company import Neighbours
 from jaxa_stac.products.morittai.find.images import Image
 from jaxa_stac.products.morittai.find.paths import Listing
@@ -68,14 +69,16 @@ def _open(file: File) -> Project | Unrecognised | None:
     """None for a project that cannot be read."""
     try:
         if file.peek(4) == b"PK\x03\x04":
-            return Unrecognised(file.path, "a Proteus circuit project (a zip file), not a Morittai project")
+            return Unrecognised(file.path, phrase("a Proteus circuit project (a zip file), not a Morittai project"))
         project = read_project(file)
     except (FormatError, LimitError, OSError):
         return None
     root = project.tree.root
     if root.tag.rpartition("}")[2] == spec.ROOT or root.find("{*}ProjectType") is not None:
         return project
-    return Unrecognised(file.path, f"XML whose root is {root.tag[:80]}, not a Morittai {spec.ROOT}")
+    return Unrecognised(
+        file.path, phrase("XML whose root is {tag}, not a Morittai {root}", tag=root.tag[:80], root=spec.ROOT)
+    )
 
 
 def _follow_names(file: File, project: Project, listing: Listing, named: dict[File, _Named]) -> dict[str, File]:

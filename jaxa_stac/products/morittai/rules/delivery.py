@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from jaxa_stac.conformance.report import ProductReport
 from jaxa_stac.conformance.rules import ERROR, WARNING, Mismatch, RuleSet
+from jaxa_stac.language.phrases import join, phrase
 from jaxa_stac.products.family import Delivered
 from jaxa_stac.products.morittai import fingerprints, heights
 from jaxa_stac.products.morittai.fingerprints import Cell
@@ -27,10 +28,10 @@ _TORN, _JOINED = 30, 8
 """Metres, as the median step across a seam."""
 _TURNS = (np.flipud, np.fliplr, np.flip)
 _MISSING = {
-    doc.ORTHO: "The sheet has no orthophoto.",
-    DTM: "The sheet has no DTM.",
-    DSM: "The sheet has no DSM.",
-    doc.POLYGONS: "The sheet has no forest-type polygons.",
+    doc.ORTHO: phrase("The sheet has no orthophoto."),
+    DTM: phrase("The sheet has no DTM."),
+    DSM: phrase("The sheet has no DSM."),
+    doc.POLYGONS: phrase("The sheet has no forest-type polygons."),
 }
 
 
@@ -53,9 +54,8 @@ class _Placed:
 
     def mismatch(self, message: str, other: "_Placed") -> Mismatch:
         clause = {doc.TERRAIN: doc.DAT, DSM: doc.DSM}.get(self.cell.layer, doc.DTM)
-        return Mismatch(
-            self.name, message=f"{message} The other file is {other.label}.", clause=clause, product=self.report
-        )
+        message = phrase("{message} The other file is {label}.", message=message, label=other.label)
+        return Mismatch(self.name, message=message, clause=clause, product=self.report)
 
     @property
     def label(self) -> str:
@@ -113,7 +113,7 @@ def sheets_have_their_layers(delivered: Delivered) -> Iterator[Mismatch]:
     grid = _Grid(delivered)
     sheets = [each for each in grid.all if each.cell.layer != doc.TERRAIN]
     if not sheets:
-        yield Mismatch("[morittai] each_sheet", None, ", ".join(required), message="The delivery has no sheet.")
+        yield Mismatch("[morittai] each_sheet", None, ", ".join(required), message=phrase("The delivery has no sheet."))
     seen: set[_Placed] = set()
     for sheet in sheets:
         if sheet in seen:
@@ -123,10 +123,11 @@ def sheets_have_their_layers(delivered: Delivered) -> Iterator[Mismatch]:
         for layer in (layer for layer in required if layer not in layers):
             message = _MISSING[layer]
             if layer in (DTM, DSM) and doc.ELEVATION in layers:
-                message += (
-                    " It has an elevation file whose name and folder say neither DTM nor DSM."
-                    ' Map that file to "morittai-dtm" or "morittai-dsm" under [morittai.kinds] in the config.'
+                advice = phrase(
+                    "It has an elevation file whose name and folder say neither DTM nor DSM. Map that file to"
+                    ' "morittai-dtm" or "morittai-dsm" under [morittai.kinds] in the config.'
                 )
+                message = join(" ", (message, advice))
             clause = {DTM: doc.DTM, DSM: doc.DSM}.get(layer) or doc.CLAUSE_OF_KIND[layer]
             yield Mismatch(sheet.report.id, expected=layer, message=message, clause=clause)
 
@@ -144,12 +145,12 @@ def _other_ground(dsm: _Placed, dtm: _Placed) -> str | None:
 
     # Under different ids, equal pixels are a finding of the delivery's own rules.
     if dsm.pixels and dsm.pixels == dtm.pixels and dsm.report.id == dtm.report.id:
-        return "The DSM and the DTM have the same pixels: one is a copy of the other."
+        return phrase("The DSM and the DTM have the same pixels: one is a copy of the other.")
     if misfit(dsm.metres) > _MUCH and any(misfit(turn(dsm.metres)) < _HARDLY_ANY for turn in _TURNS):
-        return "The DSM fits the DTM only when one of them is flipped or mirrored."
+        return phrase("The DSM fits the DTM only when one of them is flipped or mirrored.")
     canopy = dsm.metres - dtm.metres
     if _fraction(abs(canopy) > _CANOPY, canopy) > _MUCH:
-        return "The DSM and the DTM are over 100 m apart on much of the sheet: one of them shows other ground."
+        return phrase("The DSM and the DTM are over 100 m apart on much of the sheet: one of them shows other ground.")
     return None
 
 
@@ -167,7 +168,9 @@ def canopy_is_above_the_ground(delivered: Delivered) -> Iterator[Mismatch]:
     for dsm, dtm in _Grid(delivered).surfaces():
         canopy = dsm.metres - dtm.metres
         if (below := _fraction(canopy < -_BELOW, canopy)) > _MUCH and not _other_ground(dsm, dtm):
-            message = f"The DSM lies below the DTM on {100 * below:.0f} % of the sheet. The two may be exchanged."
+            message = phrase(
+                "The DSM lies below the DTM on {below:.0f} % of the sheet. The two may be exchanged.", below=100 * below
+            )
             yield dsm.mismatch(message, dtm)
 
 
@@ -202,7 +205,7 @@ def heights_are_the_right_way_up(delivered: Delivered) -> Iterator[Mismatch]:
     neighbours = {turned: other if turned is one else one for one, other, _, turned in _torn_seams(delivered) if turned}
     for turned, neighbour in neighbours.items():
         yield turned.mismatch(
-            "The heights join those of a neighbour only when one of the two is flipped or mirrored.", neighbour
+            phrase("The heights join those of a neighbour only when one of the two is flipped or mirrored."), neighbour
         )
 
 
@@ -213,4 +216,7 @@ def neighbours_join(delivered: Delivered) -> Iterator[Mismatch]:
     turned = {each for *_, each in seams}
     for one, other, step, _ in seams:
         if turned.isdisjoint((one, other)):
-            yield one.mismatch(f"The heights are about {step:.0f} m from those of a neighbour along their edge.", other)
+            yield one.mismatch(
+                phrase("The heights are about {step:.0f} m from those of a neighbour along their edge.", step=step),
+                other,
+            )

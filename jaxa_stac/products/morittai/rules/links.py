@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 
 from jaxa_stac.conformance.rules import ERROR, WARNING, CannotCheck, Excused, Mismatch, RuleSet
 from jaxa_stac.delivery.file import File
+from jaxa_stac.language.phrases import join, phrase
 from jaxa_stac.products.morittai.facts import Reading
 from jaxa_stac.products.morittai.members import NAMED
 from jaxa_stac.products.morittai.project import parse_tuple, targets, text_of
@@ -18,6 +19,7 @@ from jaxa_stac.products.morittai.spec.zones import is_in_degrees
 from jaxa_stac.products.morittai.survey import Position
 
 rules: RuleSet[Reading] = RuleSet()
+_A_PATH = phrase("a path")
 _SIDES = ("LeftImage", "RightImage")
 _DISTINCT_FILES, _TERRAIN = "morittai.project.distinct-files", "morittai.project.terrain"
 
@@ -30,18 +32,20 @@ def ids_are_unique(reading: Reading) -> Iterator[Mismatch]:
         for element in reading.project.all(f"{path}[@id]"):
             own = element.attrib["id"].strip()
             if not own:
-                yield at(reading, element, "an id", "", clause=clause)
+                yield at(reading, element, phrase("an id"), "", clause=clause)
             elif (first := owners.setdefault(own, element)) is not element:
-                message = f"The {element.tag} on line {reading.project.tree.lines[first]} has the same id."
-                yield at(reading, element, "an id of its own", own, message=message, clause=clause)
+                message = phrase(
+                    "The {tag} on line {line} has the same id.", tag=element.tag, line=reading.project.tree.lines[first]
+                )
+                yield at(reading, element, phrase("an id of its own"), own, message=message, clause=clause)
 
 
 @rules.rule("morittai.project.references", ERROR, doc.MODELS, doc.IMAGES, needs=PROJECT)
 def references_resolve(reading: Reading) -> Iterator[Mismatch]:
     """Each model's left and right image is the id of an image, and each image's camera that of a camera."""
     kinds = (
-        (spec.IMAGE, [f"{spec.MODEL}/{side}" for side in _SIDES], "the id of one Image", doc.MODELS),
-        (spec.CAMERA, [f"{spec.IMAGE}/AssignCamera"], "the id of one Camera", doc.IMAGES),
+        (spec.IMAGE, [f"{spec.MODEL}/{side}" for side in _SIDES], phrase("the id of one Image"), doc.MODELS),
+        (spec.CAMERA, [f"{spec.IMAGE}/AssignCamera"], phrase("the id of one Camera"), doc.IMAGES),
     )
     mismatches, has_unsound_ids = [], False
     for path, referrers, expected, clause in kinds:
@@ -52,9 +56,9 @@ def references_resolve(reading: Reading) -> Iterator[Mismatch]:
             continue
         for element, _ in values(reading, *referrers):
             if len(named := targets(element)) != 1 or named[0] not in known:
-                mismatches.append(at(reading, element, expected, " and ".join(named), clause=clause))
+                mismatches.append(at(reading, element, expected, join(" and ", named), clause=clause))
     if has_unsound_ids and not mismatches:
-        raise CannotCheck("ids are missing or repeated")
+        raise CannotCheck(phrase("ids are missing or repeated"))
     yield from mismatches
 
 
@@ -64,7 +68,7 @@ def models_are_pairs(reading: Reading) -> Iterator[Mismatch]:
     for model in reading.project.all(spec.MODEL):
         left, right = ([each for element in model.iterfind(side) for each in targets(element)] for side in _SIDES)
         if left and left == right:
-            yield at(reading, model, "two images", f"{left[0]} on both sides")
+            yield at(reading, model, phrase("two images"), phrase("{left} on both sides", left=left[0]))
 
 
 @rules.rule("morittai.project.files", ERROR, doc.IMAGES, doc.INDEX, needs=PROJECT)
@@ -74,14 +78,18 @@ def named_files_exist(reading: Reading) -> Iterator[Mismatch]:
     for path, clause in ((spec.INDEX_FILE, doc.INDEX), (spec.IMAGE_FILE, doc.IMAGES)):
         for element, written in values(reading, path):
             if not written:
-                missing.append(at(reading, element, "a path", message="FileName is empty.", clause=clause))
+                missing.append(at(reading, element, _A_PATH, message=phrase("FileName is empty."), clause=clause))
             elif NAMED + written not in reading.files:
-                message = f"Missing: {written}. To accept this, use --partial or [required] in the config."
-                missing.append(at(reading, element, "a file of the delivery", message=message, clause=clause))
+                message = phrase(
+                    "Missing: {names}. To accept this, use --partial or [required] in the config.", names=written
+                )
+                missing.append(at(reading, element, phrase("a file of the delivery"), message=message, clause=clause))
     if not reading.requires("photos") and missing:
         absent = len(missing)
-        if not (missing := [each for each in missing if each.expected == "a path"]):
-            raise CannotCheck(Excused(f"{absent} of the files that the project names are missing"))
+        if not (missing := [each for each in missing if each.expected == _A_PATH]):
+            raise CannotCheck(
+                Excused(phrase("{absent} of the files that the project names are missing", absent=absent))
+            )
     yield from missing
 
 
@@ -107,8 +115,15 @@ def _repeated_files(reading: Reading) -> Iterator[tuple[Mismatch, bool]]:
     owners: dict[File, Element] = {}
     for element, written in values(reading, spec.INDEX_FILE, spec.IMAGE_FILE):
         if (file := reading.files.get(NAMED + written)) and (first := owners.setdefault(file, element)) is not element:
-            message = f"The FileName on line {reading.project.tree.lines[first]} leads to {file.name} too."
-            yield at(reading, element, "a file of its own", message=message), places.get(first) == places.get(element)
+            message = phrase(
+                "The FileName on line {line} leads to {name} too.",
+                line=reading.project.tree.lines[first],
+                name=file.name,
+            )
+            yield (
+                at(reading, element, phrase("a file of its own"), message=message),
+                places.get(first) == places.get(element),
+            )
 
 
 @rules.rule("morittai.project.positions", ERROR, doc.IMAGES, doc.SYSTEMS, needs=PROJECT, split_from=_TERRAIN)
@@ -116,10 +131,12 @@ def positions_are_in_the_zone(reading: Reading) -> Iterator[Mismatch]:
     """Each photo's position is in metres from the origin of the project's zone, and within Japan."""
     if outside := [each for each in _positions(reading) if each.mesh is None]:
         if is_in_degrees(*outside[0].metres) or is_in_degrees(*outside[0].metres[::-1]):
-            message = "The photos' positions are in degrees, where they should be in metres of the project's zone."
+            message = phrase(
+                "The photos' positions are in degrees, where they should be in metres of the project's zone."
+            )
         else:
-            message = "The photo's position is outside the project's zone."
-        mismatch = at(reading, outside[0].element, "metres from the zone's origin", message=message)
+            message = phrase("The photo's position is outside the project's zone.")
+        mismatch = at(reading, outside[0].element, phrase("metres from the zone's origin"), message=message)
         yield replace(mismatch, count=len(outside))
 
 
@@ -128,7 +145,9 @@ def zone_is_that_of_the_terrain(reading: Reading) -> Iterator[Mismatch]:
     """The photos do not miss the terrain files in the project's zone and lie over them in another."""
     _positions(reading)
     if (zone := reading.member.surveys[0].zone) != reading.project.zone:
-        message = "The project states the wrong zone: its photos lie over the terrain files only in another zone."
+        message = phrase(
+            "The project states the wrong zone: its photos lie over the terrain files only in another zone."
+        )
         yield at(reading, reading.project.all(spec.SYSTEM)[0], zone, message=message)
 
 
@@ -138,9 +157,10 @@ def project_has_terrain(reading: Reading) -> Iterator[Mismatch]:
     uncovered = _uncovered(reading)
     if uncovered and not _has_terrain(reading):
         names = ", ".join(f"{mesh}.dat" for mesh in sorted(uncovered))
-        message = (
-            f"No terrain file covers any of the photos. Missing: {names}."
-            " To accept this, use --partial or [required] in the config."
+        message = phrase(
+            "No terrain file covers any of the photos. Missing: {names}. To accept this, use --partial or"
+            " [required] in the config.",
+            names=names,
         )
         yield Mismatch(reading.name, expected=names, message=message, count=len(uncovered))
 
@@ -150,13 +170,13 @@ def photos_have_terrain(reading: Reading) -> Iterator[Mismatch]:
     """A terrain file of the delivery covers each photo's position."""
     uncovered = _uncovered(reading)
     for mesh, elements in uncovered.items() if _has_terrain(reading) else ():
-        message = f"No terrain file covers the photo's position: {mesh}.dat is missing."
+        message = phrase("No terrain file covers the photo's position: {mesh}.dat is missing.", mesh=mesh)
         yield replace(at(reading, elements[0], f"{mesh}.dat", message=message), count=len(elements))
 
 
 def _positions(reading: Reading) -> list[Position]:
     if reading.project.zone is None:
-        raise CannotCheck("the coordinate system is not known")
+        raise CannotCheck(phrase("the coordinate system is not known"))
     return reading.positions
 
 
@@ -170,5 +190,7 @@ def _uncovered(reading: Reading) -> dict[Mesh, list[Element]]:
         if position.mesh and position.mesh not in reading.meshes:
             uncovered[position.mesh].append(position.element)
     if uncovered and not reading.requires("terrain"):
-        raise CannotCheck(Excused(f"terrain files are missing: {', '.join(sorted(map(str, uncovered)))}"))
+        raise CannotCheck(
+            Excused(phrase("terrain files are missing: {meshes}", meshes=", ".join(sorted(map(str, uncovered)))))
+        )
     return uncovered

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from jaxa_stac.conformance.rules import ERROR, WARNING, Mismatch, RuleSet
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.morittai.facts import Reading
 from jaxa_stac.products.morittai.spec import document as doc
 from jaxa_stac.products.morittai.spec.zones import is_in_degrees, is_on_plane
@@ -21,13 +22,13 @@ def _zone_fault(reading: Reading) -> Mismatch | None:
     is_named = zone is not None
     for system in reading.systems:
         if system.is_tokyo_datum:
-            message = "The file is on the old Tokyo datum, which lies some 400 m from JGD2000."
+            message = phrase("The file is on the old Tokyo datum, which lies some 400 m from JGD2000.")
         elif system.zone is None:
-            message = "The file states a coordinate system that is no plane rectangular zone."
+            message = phrase("The file states a coordinate system that is no plane rectangular zone.")
         elif zone and system.zone != zone and is_named:
-            message = "The file states another zone than the sheet's name does."
+            message = phrase("The file states another zone than the sheet's name does.")
         elif zone and system.zone != zone:
-            message = "The .prj file states another zone than the GeoTIFF tags do."
+            message = phrase("The .prj file states another zone than the GeoTIFF tags do.")
         else:
             zone = system.zone
             continue
@@ -35,7 +36,7 @@ def _zone_fault(reading: Reading) -> Mismatch | None:
         return Mismatch(name, None, zone or _ANY_ZONE, system.zone or system.name, message, clause=reading.clause)
     surveys = reading.member.surveys
     if zone and surveys and all(survey.zone != zone for survey in surveys):
-        message = f"The file is in another zone than the project {surveys[0].project}."
+        message = phrase("The file is in another zone than the project {project}.", project=surveys[0].project)
         return Mismatch(reading.name, None, surveys[0].zone, zone, message, clause=reading.clause)
     return None
 
@@ -70,7 +71,7 @@ def zones_agree(reading: Reading) -> Iterator[Mismatch]:
 def prj_can_be_read(reading: Reading) -> Iterator[Mismatch]:
     """A .prj file, if there is one, holds a coordinate system in WKT."""
     if "prj.unreadable" in reading.content:
-        message = "The .prj file cannot be read as a coordinate system, so its zone was not checked."
+        message = phrase("The .prj file cannot be read as a coordinate system, so its zone was not checked.")
         yield Mismatch(reading.files["prj"].name, message=message, clause=reading.clause)
 
 
@@ -82,15 +83,20 @@ def index_map_shows_the_photos(reading: Reading) -> Iterator[Mismatch]:
     if _zone_fault(reading):
         return
     if is_in_degrees(*box[:2]) and is_in_degrees(*box[2:]):
-        message = "The index map's world file is in degrees, where it should be in metres of the project's zone."
+        message = phrase(
+            "The index map's world file is in degrees, where it should be in metres of the project's zone."
+        )
     elif not is_on_plane(*box):
-        message = "The index map lies outside every plane rectangular zone. Its world file may be in UTM."
+        message = phrase("The index map lies outside every plane rectangular zone. Its world file may be in UTM.")
     elif (metres := _distance_to_photos(reading)) > _PHOTO_REACH:
-        message = f"The index map covers no photo: it lies {metres / 1000:.0f} km from the project's photos."
+        message = phrase(
+            "The index map covers no photo: it lies {km:.0f} km from the project's photos.",
+            km=metres / 1000,
+        )
     else:
         return
     found = ", ".join(f"{each:.10g}" for each in box)
-    yield Mismatch(reading.files["world"].name, "lines 5-6", found=found, message=message)
+    yield Mismatch(reading.files["world"].name, phrase("lines 5-6"), found=found, message=message)
 
 
 @rules.rule("morittai.place.area", WARNING, *_SHEETS, doc.IMAGES, needs=("analysis",))
@@ -98,5 +104,9 @@ def sheets_are_near_the_photos(reading: Reading) -> Iterator[Mismatch]:
     """A sheet lies within 10 km of the photos of its delivery's project."""
     if not reading.is_misplaced and (metres := _distance_to_photos(reading)) > _SURVEY_REACH:
         project = reading.member.surveys[0].project
-        message = f"The sheet lies {metres / 1000:.0f} km from the photos of the project {project}."
+        message = phrase(
+            "The sheet lies {km:.0f} km from the photos of the project {project}.",
+            km=metres / 1000,
+            project=project,
+        )
         yield Mismatch(reading.name, message=message, clause=reading.clause)

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 from jaxa_stac.conformance.documents import Clause
 from jaxa_stac.conformance.rules import ERROR, INFO, WARNING, Mismatch, RuleSet
 from jaxa_stac.formats.values import parse_date, parse_integer, parse_number
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.morittai.facts import Reading
 from jaxa_stac.products.morittai.project import parse_tuple, text_of
 from jaxa_stac.products.morittai.spec import document as doc
@@ -27,7 +28,7 @@ def at(
     clause: Clause | None = None,
 ) -> Mismatch:
     """By default, what was found is the element's text."""
-    shown = (text_of(element) if found is None else found) or "nothing"
+    shown = (text_of(element) if found is None else found) or phrase("nothing")
     return Mismatch(reading.name, reading.project.tree.location(element), expected, shown, message, clause=clause)
 
 
@@ -42,11 +43,13 @@ def encoding_is_as_declared(reading: Reading) -> Iterator[Mismatch]:
     """The project's bytes are in the encoding that it declares, or in UTF-8 or UTF-16 if it declares none."""
     if conflict := reading.project.tree.encoding_conflict:
         declared, found = conflict
-        message = (
-            f"The file is saved as {found}, but an XML parser will read it as {declared}, so it is not well-formed."
-            " Save it in the encoding that its first line declares, or correct that line."
+        message = phrase(
+            "The file is saved as {found}, but an XML parser will read it as {declared}, so it is not"
+            " well-formed. Save it in the encoding that its first line declares, or correct that line.",
+            found=found,
+            declared=declared,
         )
-        yield Mismatch(reading.name, "line 1", declared, found, message)
+        yield Mismatch(reading.name, phrase("line 1"), declared, found, message)
 
 
 @rules.rule("morittai.project.schema", ERROR, doc.SCHEMA, doc.CONTENTS, needs=PROJECT)
@@ -79,9 +82,11 @@ def system_is_a_zone(reading: Reading) -> Iterator[Mismatch]:
     for element, text in values(reading, spec.SYSTEM):
         zone, code = split_system(text)
         if zone is None:
-            yield at(reading, element, zone_of_epsg(code) or f"from {ZONES[0]} to {ZONES[-1]}")
+            yield at(
+                reading, element, zone_of_epsg(code) or phrase("from {first} to {last}", first=ZONES[0], last=ZONES[-1])
+            )
         elif code not in (None, zone.epsg):
-            yield at(reading, element, zone, message="The zone's name and its EPSG code disagree.")
+            yield at(reading, element, zone, message=phrase("The zone's name and its EPSG code disagree."))
 
 
 @rules.rule("morittai.project.date", ERROR, doc.CAMERAS, needs=PROJECT)
@@ -89,7 +94,7 @@ def report_date_is_a_date(reading: Reading) -> Iterator[Mismatch]:
     """A camera's `ReportDate` is a calendar date written yyyy/mm/dd."""
     for element, text in values(reading, f"{spec.CAMERA}/ReportDate"):
         if not (re.fullmatch(r"..../../..", text) and parse_date(text.replace("/", ""))):
-            yield at(reading, element, "a date as yyyy/mm/dd")
+            yield at(reading, element, phrase("a date as yyyy/mm/dd"))
 
 
 @rules.rule("morittai.project.rotation", ERROR, doc.CAMERAS, needs=PROJECT)
@@ -97,7 +102,7 @@ def rotation_is_a_right_angle(reading: Reading) -> Iterator[Mismatch]:
     """A camera's rotation is 0, 90, 180 or 270."""
     for element, text in values(reading, *(f"{spec.CAMERA}/{name}" for name in spec.ROTATION_NAMES)):
         if parse_number(text) not in spec.ROTATIONS:
-            yield at(reading, element, "0, 90, 180 or 270")
+            yield at(reading, element, phrase("0, 90, 180 or 270"))
 
 
 @rules.rule("morittai.project.tuples", ERROR, doc.CAMERAS, doc.IMAGES, needs=PROJECT)
@@ -106,7 +111,12 @@ def tuples_hold_numbers(reading: Reading) -> Iterator[Mismatch]:
     for path, names, clause in spec.TUPLES:
         for element, text in values(reading, path):
             if parse_tuple(text, len(names)) is None:
-                yield at(reading, element, f"{len(names)} numbers: {','.join(names)}", clause=clause)
+                yield at(
+                    reading,
+                    element,
+                    phrase("{count} numbers: {names}", count=len(names), names=",".join(names)),
+                    clause=clause,
+                )
 
 
 @rules.rule("morittai.project.lengths", ERROR, doc.CAMERAS, needs=PROJECT, split_from="morittai.project.ranges")
@@ -115,7 +125,7 @@ def cameras_have_lengths(reading: Reading) -> Iterator[Mismatch]:
     lengths = (f"{spec.CAMERA}/{name}" for name in ("FocalLength", "SensorWidth", "SensorHeight"))
     for element, text in values(reading, *lengths):
         if (parse_number(text) or 0) <= 0:
-            yield at(reading, element, "a length above 0 mm")
+            yield at(reading, element, phrase("a length above 0 mm"))
 
 
 @rules.rule("morittai.project.ranges", WARNING, doc.IMAGES, needs=PROJECT)
@@ -123,7 +133,7 @@ def rotations_are_plausible(reading: Reading) -> Iterator[Mismatch]:
     """An image's rotation is within one turn."""
     for element, text in values(reading, f"{spec.IMAGE}/ImageRotation"):
         if (degrees := parse_number(text)) is None or abs(degrees) > 360:
-            yield at(reading, element, "-360 to 360")
+            yield at(reading, element, phrase("-360 to 360"))
 
 
 @rules.rule("morittai.project.printed-types", WARNING, doc.SCHEMA, doc.CAMERAS, needs=PROJECT)
@@ -134,10 +144,10 @@ def strings_fit_the_printed_schema(reading: Reading) -> Iterator[Mismatch]:
     """
     for element, text in values(reading, f"{spec.CAMERA}/SerialNumber"):
         if not _is_unsigned(text, 16):
-            yield at(reading, element, "0 to 65535")
+            yield at(reading, element, phrase("0 to 65535"))
     for element in reading.project.all(f"{spec.CAMERA}/LensDistotion/CALValue[@Num]"):
         if not _is_unsigned(found := element.attrib["Num"].strip(), 8):
-            yield at(reading, element, "Num from 0 to 255", found)
+            yield at(reading, element, phrase("Num from 0 to 255"), found)
 
 
 @rules.rule("morittai.project.cameras", INFO, doc.CAMERAS, needs=PROJECT)
@@ -147,7 +157,7 @@ def both_courses_have_a_camera(reading: Reading) -> Iterator[Mismatch]:
     The schema allows a single camera, which is enough where every course was flown the same way.
     """
     if len(cameras := reading.project.all(spec.CAMERA)) == 1:
-        yield at(reading, cameras[0], "2 cameras or more", "1")
+        yield at(reading, cameras[0], phrase("2 cameras or more"), "1")
 
 
 def _is_unsigned(text: str, bits: int) -> bool:

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 from jaxa_stac.conformance.rules import ERROR, WARNING, Mismatch, RuleSet
 from jaxa_stac.formats.geokeys import GeoKey
+from jaxa_stac.language.phrases import join, phrase
 from jaxa_stac.products.morittai.facts import Reading
+from jaxa_stac.products.morittai.rules.tiff import describe_pages
 from jaxa_stac.products.morittai.spec import document as doc
 from jaxa_stac.products.morittai.spec import sheets
 from jaxa_stac.products.morittai.spec.sheets import FORMATS, TOLERANCE
@@ -25,8 +27,8 @@ def sheets_have_their_size(reading: Reading) -> Iterator[Mismatch]:
     form, page = FORMATS[reading.member.kind], reading.image.page
     if (page.width, page.height) != (form.width, form.height):
         expected, found = (f"{each.width} × {each.height}" for each in (form, page))
-        message = reading.with_advice("The image does not have the size of a sheet.")
-        yield Mismatch(reading.name, "page 0", expected, found, message, clause=reading.clause)
+        message = reading.with_advice(phrase("The image does not have the size of a sheet."))
+        yield Mismatch(reading.name, describe_pages([0]), expected, found, message, clause=reading.clause)
 
 
 @rules.rule("morittai.sheet.pixel-size", ERROR, *_SHEETS, needs=("sheet", "world"))
@@ -37,8 +39,8 @@ def pixels_have_their_size(reading: Reading) -> Iterator[Mismatch]:
         a, b, _, d, e, _ = reading.world
         name = reading.files["world"].name
         expected, found = _listed(pixel, 0, 0, -pixel), _listed(a, d, b, e)
-        message = reading.with_advice("The world file does not give north-up pixels of a sheet's size.")
-        yield Mismatch(name, "lines 1-4", expected, found, message, clause=reading.clause)
+        message = reading.with_advice(phrase("The world file does not give north-up pixels of a sheet's size."))
+        yield Mismatch(name, phrase("lines 1-4"), expected, found, message, clause=reading.clause)
 
 
 @rules.rule("morittai.sheet.misplaced", ERROR, *_SHEETS, needs=("sheet", "world"), split_from=_POSITION)
@@ -72,18 +74,24 @@ def _off_the_grid(reading: Reading) -> Iterator[tuple[Mismatch, bool]]:
     is_gross = not is_on_plane(c, f) or is_in_degrees(c, f)
     if named:
         is_gross |= abs(c - named.box[0]) > sheets.WIDTH / 2 or abs(f - named.box[3]) > sheets.HEIGHT / 2
-    message = f"The sheet is not where {named.name} is." if named else "The sheet is off the 4 km × 3 km grid."
+    message = (
+        phrase("The sheet is not where {name} is.", name=named.name)
+        if named
+        else phrase("The sheet is off the 4 km × 3 km grid.")
+    )
     if fits(x, y):
-        message += " The world file gives the first pixel's corner, where it should give its centre."
+        cause = phrase("The world file gives the first pixel's corner, where it should give its centre.")
+        message = join(" ", (message, cause))
     elif fits(y - pixel / 2, x + pixel / 2):
-        message += " The world file gives the northing first, where it should give the easting."
+        cause = phrase("The world file gives the northing first, where it should give the easting.")
+        message = join(" ", (message, cause))
         is_gross = True
     west, north = round(c / sheets.WIDTH) * sheets.WIDTH, round(f / sheets.HEIGHT) * sheets.HEIGHT
     if named:
         west, north = int(named.box[0]), int(named.box[3])
     expected = _listed(west + pixel / 2, north - pixel / 2)
     name, message = reading.files["world"].name, reading.with_advice(message)
-    yield Mismatch(name, "lines 5-6", expected, _listed(x, y), message, clause=reading.clause), is_gross
+    yield Mismatch(name, phrase("lines 5-6"), expected, _listed(x, y), message, clause=reading.clause), is_gross
 
 
 @rules.rule("morittai.sheet.two-places", ERROR, *_SHEETS, needs=("sheet", "image", "world"), split_from=_GEOTIFF)
@@ -111,8 +119,8 @@ def _tags_against_world(reading: Reading) -> Iterator[tuple[Mismatch, float]]:
     reach = (image.page.width, image.page.height, 1) * 2
     metres = max(abs(i - j) * far for i, j, far in zip((a, b, c, d, e, f), reading.world, reach, strict=True))
     expected, found = _listed(*reading.world), _listed(a, b, c, d, e, f)
-    message = "The GeoTIFF tags and the world file place the sheet differently."
-    yield Mismatch(reading.name, "transform", expected, found, message, clause=reading.clause), metres
+    message = phrase("The GeoTIFF tags and the world file place the sheet differently.")
+    yield Mismatch(reading.name, phrase("transform"), expected, found, message, clause=reading.clause), metres
 
 
 def _listed(*numbers: object) -> str:

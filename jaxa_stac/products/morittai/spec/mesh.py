@@ -7,9 +7,10 @@ import re
 from dataclasses import dataclass
 from fractions import Fraction
 
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.morittai.spec.zones import Box
 
-POSSIBLE_CODES = "30 to 68, then 22 to 53, then two digits from 0 to 7"
+POSSIBLE_CODES = phrase("30 to 68, then 22 to 53, then two digits from 0 to 7")
 
 
 @dataclass(frozen=True, order=True)
