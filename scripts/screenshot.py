@@ -1,19 +1,22 @@
-"""Remakes docs/images/report.png from a synthetic delivery: `python -m scripts.screenshot`. Needs Chromium on PATH."""
+"""Remakes the pictures in docs/images from a synthetic delivery: `python -m scripts.screenshot`. Needs Chromium."""
 
+import os
 import subprocess
 import sys
 import tempfile
 import warnings
 from pathlib import Path
 
+from playwright.sync_api import Page
 from rasterio.errors import NotGeoreferencedWarning
 from rasterio.io import MemoryFile
 
 from jaxa_stac.products.alos.synth import SyntheticScene
 from jaxa_stac.products.aw3d30.synth import SyntheticTile
 from scripts.browser import chromium
+from scripts.servers import stac_api
 
-IMAGE = Path(__file__).resolve().parent.parent / "docs" / "images" / "report.png"
+IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 MOST_BYTES = 250_000
 TILES = "N034E133 N034E134 N034E135 N033E135 N034E136 N035E136 N035E137 N035E138 N035E139"
 CONFIG = """
@@ -51,21 +54,33 @@ def compacted(png: bytes) -> bytes:
             return bytes(target.read())
 
 
+def save(page: Page, name: str) -> None:
+    picture = compacted(page.screenshot())
+    if len(picture) > MOST_BYTES:
+        raise SystemExit(f"{name} has {len(picture):,} bytes, more than {MOST_BYTES:,}")
+    (IMAGES / name).write_bytes(picture)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name, chromium() as browser:
         folder = Path(name)
+        cache = {"XDG_CACHE_HOME": str(folder / "cache")}
         write_delivery(folder)
-        command = [sys.executable, "-m", "jaxa_stac", "validate", "delivery", "--output", "report.html"]
-        if subprocess.run(command, cwd=folder, check=False).returncode != 1:
+        command = [sys.executable, "-m", "jaxa_stac", "build", "delivery", "--output", "catalog", "--assets", "copy"]
+        command += ["--include-invalid", "--report", "report.html"]
+        if subprocess.run(command, cwd=folder, env=os.environ | cache, check=False).returncode != 1:
             raise SystemExit("the delivery should have failed")
         page = browser.new_page(viewport={"width": 1280, "height": 1130}, offline=True)
         page.goto((folder / "report.html").as_uri())
         page.wait_for_selector("mark")
-        picture = compacted(page.screenshot())
-    if len(picture) > MOST_BYTES:
-        raise SystemExit(f"the screenshot has {len(picture):,} bytes, more than {MOST_BYTES:,}")
-    IMAGE.parent.mkdir(exist_ok=True)
-    IMAGE.write_bytes(picture)
+        save(page, "report.png")
+        with stac_api(folder / "catalog", "--workers", "1", environment=cache) as url:
+            page = browser.new_page(viewport={"width": 1280, "height": 820})
+            page.goto(f"{url}/?bbox=134.4,33.3,139.3,36.8&from=2007-01-01&to=2010-12-31")
+            page.wait_for_selector(".land >> nth=1")  # the detailed shoreline comes last
+            page.evaluate("Promise.all([...document.images].map(each => each.decode()))")
+            page.hover(".result >> nth=2")
+            save(page, "search.png")
 
 
 if __name__ == "__main__":

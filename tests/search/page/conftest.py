@@ -56,27 +56,33 @@ def proxy(server):
 
 
 @pytest.fixture(scope="module")
-def browser():
+def tab():
+    """One for all the tests, since each new one costs Chromium seconds."""
     if not chromium_path():
         pytest.skip("no Chromium on PATH")
-    with chromium() as started:
-        yield started
+    with chromium() as browser:
+        yield browser.new_page(has_touch=True, permissions=["clipboard-read", "clipboard-write"])
 
 
 @pytest.fixture
-def visit(browser, proxy):
+def visit(tab, proxy):
     """Opens the page. Afterwards it must have raised nothing, broken no policy, and stayed under its prefix."""
     trouble = []
 
-    def open_page(query="", prefix="stac", **options):
+    def open_page(query="", prefix="stac", width=1000):
         root = f"{proxy}/{prefix}/"
-        page = pages.enter_context(browser.new_page(**options))
-        page.on("pageerror", lambda error: trouble.append(error))
-        page.on("console", lambda message: "Failed to load" in message.text or trouble.append(message.text))
-        page.on("request", lambda request: request.url.startswith((root, "data:")) or trouble.append(request.url))
-        page.goto(root + query)
-        return page
+        tab.goto("about:blank")
+        tab.set_viewport_size({"width": width, "height": 640})
+        for event, listener in {
+            "pageerror": lambda error: trouble.append(error),
+            "console": lambda message: "Failed to load" in message.text or trouble.append(message.text),
+            "request": lambda request: request.url.startswith((root, "data:")) or trouble.append(request.url),
+        }.items():
+            tab.on(event, listener)
+            listeners.callback(tab.remove_listener, event, listener)
+        tab.goto(root + query)
+        return tab
 
-    with ExitStack() as pages:
+    with ExitStack() as listeners:
         yield open_page
     assert trouble == []

@@ -35,7 +35,7 @@ def found_by(code):
 
 
 def test_filters_pages_and_history(visit):
-    page = visit(permissions=["clipboard-read", "clipboard-write"])
+    page = visit()
     expect(page.locator("#count")).to_have_text("65 Items")
     page.select_option("[name=collection]", "rain")
     shows(page, *hours(range(59, 35, -1)))
@@ -111,13 +111,14 @@ def test_all_of_it_by_keyboard(visit):
 
 
 def test_an_item_on_a_phone_behind_a_proxy_that_says_nothing(visit):
-    page = visit("?item=fuji", prefix="silent", viewport={"width": 360, "height": 640}, has_touch=True)
+    page = visit("?item=fuji", prefix="silent", width=360)
     expect(page.locator("#item h2")).to_be_in_viewport()
     expect(page.locator("#item .finding.error")).to_contain_text(sample.FINDING["message"])
     for words in ("35° N to 36° N, 138° E to 139° E", "2020-01-01 00:00:00 UTC", "30 m", "2.5 MB", "no MSK"):
         expect(page.locator("#item")).to_contain_text(words)
     expect(page.locator("#item img")).not_to_have_js_property("naturalWidth", 0)
     assert page.evaluate("document.documentElement.scrollWidth") == 360
+    assert len({page.locator(f"[name={name}]").bounding_box()["y"] for name in ("from", "to")}) == 1
     with page.expect_download() as download:
         page.get_by_role("link", name="Heights").tap()
     assert Path(download.value.path()).read_bytes() == b"heights"
