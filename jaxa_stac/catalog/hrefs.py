@@ -6,7 +6,7 @@ from pathlib import Path
 from urllib.parse import quote, unquote
 
 from jaxa_stac.delivery.hrefs import join_href, split_href
-from jaxa_stac.delivery.paths import as_href
+from jaxa_stac.delivery.paths import absolute, as_href
 from jaxa_stac.delivery.remote import is_url
 from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.errors import UsageError
@@ -45,7 +45,7 @@ def output_folder(output: PathLike) -> Path:
 
 
 def _folder(location: str) -> str:
-    return (location if "://" in location else Path(location).resolve().as_posix()).rstrip("/") + "/"
+    return (location if "://" in location else absolute(location)).rstrip("/") + "/"
 
 
 def _moved(href: str, pairs: Iterable[tuple[str, str]]) -> str:

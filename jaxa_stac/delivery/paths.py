@@ -20,6 +20,7 @@ def absolute(path: str | os.PathLike[str]) -> str:
 
 
 def joined(folder: str, href: str) -> str:
+    folder += "/" * folder.endswith(":")  # `C:` alone is the drive's current folder, not its root
     return as_href(system.normpath(system.join(folder, href)))
 
 

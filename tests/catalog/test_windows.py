@@ -36,6 +36,10 @@ def test_a_path_becomes_a_file_url_and_comes_back(path, url, windows):
     assert (paths.file_url(path), paths.from_file_url(url)) == (url, path.replace("\\", "/"))
 
 
+def test_a_catalog_may_be_at_the_root_of_a_drive(windows):
+    assert paths.joined("E:", "./scenes/collection.json") == "E:/scenes/collection.json"
+
+
 def test_locations_have_forward_slashes(catalog):
     assert [each.location for each in read_catalog(r"C:\my stac")][2] == f"{catalog}/{ITEM}"
 

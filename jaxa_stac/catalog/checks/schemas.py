@@ -20,6 +20,8 @@ from jaxa_stac.stac import schemas
 from jaxa_stac.stac.schemas import SchemaFault, UnknownSchemaError
 from jaxa_stac.stac.version_1_0 import as_version_1_1
 
+_KEYWORDS = {"$schema", "$ref", "$defs", "definitions", "type", "properties", "allOf", "anyOf", "oneOf"}
+
 
 def declared(document: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """The pointer to each extension, and its URL."""
@@ -99,7 +101,8 @@ class SchemaChecker:
         if not self._fetch:
             raise ValueError(f"--fetch downloads {url}")
         text = remote.read(url).data
-        _parsed(text, url)
+        if not _KEYWORDS & _parsed(text, url).keys():  # an error in JSON would be a schema that passes everything
+            raise ValueError("it is not a JSON Schema")
         with suppress(OSError):  # the check does not depend on the cache
             path = _cached(url)
             path.parent.mkdir(exist_ok=True)

@@ -68,7 +68,7 @@ def test_the_item_assets_extension_is_installed(version_1_0):
 
 def test_fetch_downloads_a_schema_and_its_references_once(foreign, tmp_path):
     (tmp_path / "schema.json").write_text('{"properties": {"id": {"$ref": "short.json"}}}')
-    (tmp_path / "short.json").write_text('{"maxLength": 3}')
+    (tmp_path / "short.json").write_text('{"type": "string", "maxLength": 3}')
     with hosted(tmp_path) as server:
         put(foreign / ITEM, "/stac_extensions", [f"{server.url}/schema.json"])
         assert "--fetch downloads it" in not_checked(jaxa_stac.check(foreign))[0].reason
@@ -83,6 +83,7 @@ def test_fetch_downloads_a_schema_and_its_references_once(foreign, tmp_path):
     [
         (None, "the server has no such file"),
         ("<html>Sign in</html>", "not a JSON Schema"),
+        ('{"message": "Sign in"}', "not a JSON Schema"),
         ('{"type": 3}', "not a JSON Schema"),
         ('{"$ref": "file://FOLDER/local.json"}', "no such file in the catalog"),
     ],
