@@ -1,7 +1,9 @@
 """The stored format: which file is where, and the version that says so. docs/publishing.md describes it."""
 
+import os
 import re
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, Literal
 
 from jaxa_stac.errors import UsageError
@@ -71,3 +73,20 @@ def upward_links(address: Address) -> list[dict[str, Any]]:
         link("root", "../" * len(address) + CATALOG, "Root catalog"),
         link("parent", f"../{index_file(address[:-1])}", "Parent"),
     ]
+
+
+def subfolders(folder: Path) -> list[str]:
+    """The names of those that a build could have made."""
+    try:
+        with os.scandir(folder) as entries:
+            return sorted(each.name for each in entries if SAFE_NAME.fullmatch(each.name) and is_folder(each))
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+
+
+def is_folder(entry: os.DirEntry[str]) -> bool:
+    """A symbolic link counts, since a part of a catalog may be on another disk, unless it leads round in a circle."""
+    if not entry.is_symlink():
+        return entry.is_dir()
+    target = Path(os.path.realpath(entry))
+    return target.is_dir() and not any(above.resolve().is_relative_to(target) for above in Path(entry).parents)

@@ -11,8 +11,9 @@ from typing import Any
 from urllib.parse import unquote
 
 from jaxa_stac.catalog import layout
+from jaxa_stac.catalog.layout import is_folder
 from jaxa_stac.catalog.read import CatalogError, Record, read_catalog
-from jaxa_stac.catalog.write.folders import is_folder, item_address
+from jaxa_stac.catalog.write.folders import item_address
 from jaxa_stac.delivery.hrefs import split_href
 from jaxa_stac.delivery.paths import as_href, joined
 from jaxa_stac.delivery.remote import is_url, shown_url

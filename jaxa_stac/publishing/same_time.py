@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from jaxa_stac.catalog.layout import Address
-from jaxa_stac.catalog.write.folders import subfolders
+from jaxa_stac.catalog.layout import Address, subfolders
 from jaxa_stac.language.phrases import join, phrase
 from jaxa_stac.publishing.remove import collection_text
 

@@ -5,8 +5,8 @@
 import os
 import posixpath
 from collections.abc import Iterator, Set
-from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.checks.hosts import look_up
@@ -80,22 +80,13 @@ def _target(record: Record, rel: str, href: str) -> str | None:
 def unlinked_items(folder: str, linked: Set[str], unread: Set[str]) -> Iterator[str]:
     """The Items in the Collections' folders that are not `linked`. Below an `unread` file, that is its fault."""
     skipped = {posixpath.dirname(each) for each in unread}
-    pending = [each for each in _folders(folder) if os.path.isfile(f"{each}/{layout.COLLECTION}")]
-    entered = set()
-    while pending:
-        here = pending.pop()
-        item = f"{here}/{layout.item_file(posixpath.basename(here))}"
-        if item in linked or here in skipped:
-            continue
-        if os.path.isfile(item):
-            yield item
-        elif (real := os.path.realpath(here)) not in entered:  # a folder may be a link, and so a loop
-            entered.add(real)
-            pending += _folders(here)
 
+    def below(above: str) -> Iterator[str]:
+        for name in layout.subfolders(Path(above)):
+            here = f"{above}/{name}"
+            if (item := f"{here}/{layout.item_file(name)}") not in linked and here not in skipped:
+                yield from [item] if os.path.isfile(item) else below(here)
 
-def _folders(folder: str) -> list[str]:
-    with suppress(OSError), os.scandir(folder) as entries:
-        names = [each.name for each in entries if layout.SAFE_NAME.fullmatch(each.name) and each.is_dir()]
-        return [f"{folder}/{name}" for name in sorted(names, reverse=True)]
-    return []
+    for name in layout.subfolders(Path(folder)):
+        if (here := f"{folder}/{name}") not in skipped and os.path.isfile(f"{here}/{layout.COLLECTION}"):
+            yield from below(here)

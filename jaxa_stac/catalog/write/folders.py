@@ -1,12 +1,11 @@
 """Finds a catalog's Items by their folders, whatever its links say."""
 
-import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from jaxa_stac.catalog import layout
-from jaxa_stac.catalog.layout import Address
+from jaxa_stac.catalog.layout import Address, subfolders
 from jaxa_stac.catalog.write.files import from_json
 from jaxa_stac.stac.collections import CollectionText
 
@@ -21,23 +20,6 @@ def item_address(text: CollectionText, item_id: str) -> Address | None:
     except ValueError:
         return None
     return address if all(map(layout.SAFE_NAME.fullmatch, address)) else None
-
-
-def subfolders(folder: Path) -> list[str]:
-    """The names of those that a build could have made."""
-    try:
-        with os.scandir(folder) as entries:
-            return sorted(each.name for each in entries if layout.SAFE_NAME.fullmatch(each.name) and is_folder(each))
-    except (FileNotFoundError, NotADirectoryError):
-        return []
-
-
-def is_folder(entry: os.DirEntry[str]) -> bool:
-    """A symbolic link counts, since a part of a catalog may be on another disk, unless it leads round in a circle."""
-    if not entry.is_symlink():
-        return entry.is_dir()
-    target = Path(os.path.realpath(entry))
-    return target.is_dir() and not any(above.resolve().is_relative_to(target) for above in Path(entry).parents)
 
 
 def stored_items(root: Path, texts: Texts) -> Iterator[tuple[Address, dict[str, Any]]]:

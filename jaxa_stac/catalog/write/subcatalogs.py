@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from jaxa_stac.catalog import layout
-from jaxa_stac.catalog.layout import Address
+from jaxa_stac.catalog.layout import Address, subfolders
 from jaxa_stac.catalog.write import item_folder
 from jaxa_stac.catalog.write.files import Drafts, delete, from_json, to_json
-from jaxa_stac.catalog.write.folders import item_address, subfolders
+from jaxa_stac.catalog.write.folders import item_address
 from jaxa_stac.catalog.write.footprints import with_thumbnail
 from jaxa_stac.catalog.write.placement import Placement
 from jaxa_stac.catalog.write.texts import collection_document, read_own

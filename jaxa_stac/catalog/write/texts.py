@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from jaxa_stac.catalog import layout
+from jaxa_stac.catalog.layout import subfolders
 from jaxa_stac.catalog.read import CatalogError, read_record
 from jaxa_stac.catalog.write.choices import Choices
-from jaxa_stac.catalog.write.folders import subfolders
 from jaxa_stac.stac.collections import CollectionText, new_collection
 from jaxa_stac.stac.summary import ItemSummary
 

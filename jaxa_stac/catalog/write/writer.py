@@ -13,12 +13,12 @@ from pathlib import Path
 from typing import Any
 
 from jaxa_stac.catalog import layout
-from jaxa_stac.catalog.layout import Address, AssetHrefs, AssetMode
+from jaxa_stac.catalog.layout import Address, AssetHrefs, AssetMode, subfolders
 from jaxa_stac.catalog.write import item_folder
 from jaxa_stac.catalog.write.choices import Choices, remembered
 from jaxa_stac.catalog.write.contributions import Contribution, assemble, local_names
 from jaxa_stac.catalog.write.files import Drafts, to_json, unique_path
-from jaxa_stac.catalog.write.folders import Texts, item_address, stored_items, subfolders
+from jaxa_stac.catalog.write.folders import Texts, item_address, stored_items
 from jaxa_stac.catalog.write.journal import Change, Journal
 from jaxa_stac.catalog.write.opening import GIT_ATTRIBUTES, existing_root, locked
 from jaxa_stac.catalog.write.placement import Placement, with_relative_hrefs
