@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-pytest.register_assert_rewrite("tests.support", "tests.mutation", "tests.guides.runner")
+pytest.register_assert_rewrite("tests.support", "tests.mutation", "tests.guides.runner", "tests.language.english")
 pytest_plugins = ["tests.s3"]
 os.environ["LANGUAGE"] = "en"  # whatever the developer's locale, also in the commands that tests start
 

@@ -17,18 +17,22 @@ from jaxa_stac.catalog.sites import RemoteSite, Site, is_machine_path, is_url
 from jaxa_stac.delivery import paths, remote
 from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.errors import LimitError, UsageError
+from jaxa_stac.language.foreign import cause_of
+from jaxa_stac.language.phrases import phrase
 
 _URL_FOLDER = re.compile(r"(https?|s3)://[^/?#]+/([^?#]*/)?")
 _TYPES = {"Catalog": "Catalog", "Collection": "Collection", "Feature": "Item"}
-_NO_ROOT = f"holds no {CATALOG} or {COLLECTION}"
+_NO_ROOT = phrase("holds no {catalog} or {collection}", catalog=CATALOG, collection=COLLECTION)
 
 
 class CatalogError(UsageError):
     """A file of a catalog is missing, or is no STAC. The message names it and the cause."""
 
     def __init__(self, location: str, cause: str, linked_from: "Record | None" = None) -> None:
-        via = f" (linked from {linked_from.location})" if linked_from else ""
-        super().__init__(f"{location} {cause}{via}")
+        message = phrase("{name} {cause}", name=location, cause=cause)
+        if linked_from:
+            message = phrase("{fault} (linked from {parent})", fault=message, parent=linked_from.location)
+        super().__init__(message)
         self.location, self.cause, self.linked_from = location, cause, linked_from
 
 
@@ -131,10 +135,10 @@ def root_file(catalog: PathLike) -> str:
     """The absolute path of the root that a CATALOG argument names."""
     given = os.fspath(catalog)
     if is_url(given) and not Path(given).exists():
-        raise CatalogError(remote.shown_url(given), "is a URL. Download the catalog, and give its folder")
+        raise CatalogError(remote.shown_url(given), phrase("is a URL. Download the catalog, and give its folder"))
     path = Path(paths.absolute(given))
     if not path.exists():
-        raise MissingFileError(given, "does not exist")
+        raise MissingFileError(given, phrase("does not exist"))
     candidates = [path / CATALOG, path / COLLECTION] if path.is_dir() else [path]
     if root := next((each for each in candidates if each.is_file()), None):
         return paths.as_href(root)
@@ -146,19 +150,21 @@ def read_record(location: str, parent: Record | None, site: Site | None = None) 
     site = parent.site if parent else site or Site(posixpath.dirname(paths.as_href(location)))
     if not site.reaches(location):
         if site.is_remote and is_machine_path(location):
-            raise MissingFileError(location, "is not on the server", parent)
-        raise UnreadFileError(location, "is on another host" if site.is_remote else "is not on this machine", parent)
+            raise MissingFileError(location, phrase("is not on the server"), parent)
+        raise UnreadFileError(
+            location, phrase("is on another host") if site.is_remote else phrase("is not on this machine"), parent
+        )
     try:
         document = orjson.loads(site.read(location).removeprefix(codecs.BOM_UTF8))
     except FileNotFoundError:
-        raise MissingFileError(location, "does not exist", parent) from None
+        raise MissingFileError(location, phrase("does not exist"), parent) from None
     except (OSError, LimitError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise UnreadFileError(location, f"cannot be read: {cause}", parent) from error
+        cause = cause_of(error)
+        raise UnreadFileError(location, phrase("cannot be read: {cause}", cause=cause), parent) from error
     except orjson.JSONDecodeError as error:
-        raise CatalogError(location, f"is not JSON: {error}", parent) from error
+        raise CatalogError(location, phrase("is not JSON: {error}", error=error), parent) from error
     if not isinstance(document, dict) or str(document.get("type")) not in _TYPES:
-        raise CatalogError(location, "is no STAC Catalog, Collection or Item", parent)
+        raise CatalogError(location, phrase("is no STAC Catalog, Collection or Item"), parent)
     record = Record(location, document, site, parent)
     for link in record.links():
         if link["rel"] == "self" and (folder := _URL_FOLDER.match(link["href"])):

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from jaxa_stac.errors import UsageError
+from jaxa_stac.language.phrases import phrase
 
 OwnCatalog = Annotated[Path, typer.Argument(metavar="CATALOG", help="The folder that build wrote.")]
 BaseUrl = Annotated[str | None, typer.Option(metavar="URL", help="Where the catalog will be served. Remembered.")]
@@ -23,5 +24,5 @@ AssetUrls = Annotated[
 def asset_urls(given: list[str] | None) -> dict[str, str]:
     pairs = [re.fullmatch(r"(.+?)=([A-Za-z][A-Za-z0-9+.-]*://.+)", each, re.S) for each in given or ()]
     if not all(pairs):
-        raise UsageError("--asset-url takes FOLDER=URL, such as /data=https://example.com/data")
+        raise UsageError(phrase("--asset-url takes FOLDER=URL, such as /data=https://example.com/data"))
     return {pair[1]: pair[2] for pair in pairs if pair}

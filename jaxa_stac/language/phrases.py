@@ -59,7 +59,7 @@ def load_phrase(record: list[Any]) -> Phrase:
 def _made(forms: tuple[str, ...], number: int, values: Mapping[str, object]) -> Phrase:
     specs = {name: spec for _, name, spec in _fields(forms[-1])} if values else {}
     texts = {name: format(each, specs[name]) if specs.get(name) else words_of(each) for name, each in values.items()}
-    return _of_texts(forms, number, texts)
+    return _of_texts(tuple(map(str, forms)), number, texts)
 
 
 def _of_texts(forms: tuple[str, ...], number: int, texts: Mapping[str, str]) -> Phrase:

@@ -114,7 +114,7 @@ def _left_unchecked(file: StacFile, *, quick: bool) -> Iterator[NotChecked]:
         if link.trouble and not link.is_followed:  # reading a child or an item reports its own trouble
             yield NotChecked(
                 "catalog.link",
-                phrase("cannot read {href}: {trouble}", href=link.href, trouble=link.trouble),
+                phrase("cannot read {name}: {error}", name=link.href, error=link.trouble),
                 incomplete=True,
             )
     for asset in file.assets:
@@ -140,13 +140,15 @@ def _unlinked(path: str) -> ProductReport:
 
 def _unread(error: CatalogError, path: str) -> ProductReport:
     name = posixpath.basename(path)
-    reason = f"{name} {error.cause}"
+    reason = phrase("{name} {cause}", name=name, cause=error.cause)
     is_damage = not isinstance(error, UnreadFileError)
     return ProductReport(
         kind=UNKNOWN_KIND,
         id=name,
         path=path,
         status=Status.INCOMPLETE,
-        findings=(finding(NOT_STAC, Mismatch(name, message=f"{reason}.")),) if is_damage else (),
+        findings=(finding(NOT_STAC, Mismatch(name, message=phrase("{name} {cause}.", name=name, cause=error.cause))),)
+        if is_damage
+        else (),
         not_checked=(NotChecked("*", reason, incomplete=True),),
     )

@@ -53,8 +53,8 @@ class EarlierBuilds:
         return _digest(sorted(file.href for file in task_files(task)))
 
     def recall(self, key: str, task: Task) -> TaskOutcome | None:
-        note = from_record(self._cache.get(key))
         try:
+            note = from_record(self._cache.get(key))
             if note["state"] != self._state(task):
                 return None
             outcomes = [Outcome(load_product(a), b, tuple(c), *rest) for a, b, c, *rest in note["outcomes"]]

@@ -18,6 +18,8 @@ from jaxa_stac.delivery.hrefs import file_at, join_href, split_href
 from jaxa_stac.delivery.limits import Limits
 from jaxa_stac.delivery.scratch import current_limits, scratch
 from jaxa_stac.errors import FormatError, LimitError
+from jaxa_stac.language.foreign import cause_of
+from jaxa_stac.language.phrases import phrase
 
 _ALGORITHMS = {
     "11": "sha1",
@@ -99,7 +101,7 @@ class AssetReader:
             except FormatError as error:
                 facts.absence = f"its archive {error}"
             except (OSError, LimitError, ValueError) as error:
-                facts.trouble = f"cannot read {facts.stated['href']}: {getattr(error, 'strerror', None) or error}"
+                facts.trouble = phrase("cannot read {name}: {error}", name=facts.stated["href"], error=cause_of(error))
         return [facts for facts, _ in found]
 
     def _locate(self, record: Record, facts: AssetFacts) -> str | None:
@@ -120,10 +122,14 @@ class AssetReader:
         elif self._fetch or (site.is_remote and site.reaches(source) and (site.holds(source) or is_relative(given))):
             if remote.is_url(source):
                 return href
-            facts.trouble = f"cannot read {given:.200}: it is neither a file nor at a URL that jaxa-stac reads"
+            facts.trouble = phrase(
+                "cannot read {given:.200}: it is neither a file nor at a URL that jaxa-stac reads", given=given
+            )
         elif site.url and href.startswith(site.url) and is_relative(given):
             # Either the file is lost, or only the JSON was copied here.
-            facts.trouble = f"{given} is not in this copy of the catalog; --fetch looks where the self link puts it"
+            facts.trouble = phrase(
+                "{given} is not in this copy of the catalog; --fetch looks where the self link puts it", given=given
+            )
         else:
             facts.is_remote = True
         return None
@@ -161,7 +167,10 @@ class AssetReader:
                 with file.local_path().open("rb") as stream:
                     facts.checksum = _checksum(stream, facts.multihash)
             else:
-                facts.trouble = f"the checksum of {facts.pointer} is of a hash function that jaxa-stac does not have"
+                facts.trouble = phrase(
+                    "the checksum of {pointer} is of a hash function that jaxa-stac does not have",
+                    pointer=facts.pointer,
+                )
             if facts.checksum not in (None, facts.stated["file:checksum"]):
                 facts.has_other_line_ends = _differs_by_line_ends(file, facts)
 

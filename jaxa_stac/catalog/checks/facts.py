@@ -24,6 +24,7 @@ from jaxa_stac.catalog.checks.shapes import (
 )
 from jaxa_stac.catalog.read import Record
 from jaxa_stac.conformance.rules import Facts
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.stac.schemas import SchemaFault, own_schema
 
 T = TypeVar("T")
@@ -131,7 +132,9 @@ def _ask_for_cors(facts: StacFile) -> None:
     try:
         facts.lacks_cors = not allows_cors(facts.record.site, facts.record.location)
     except OSError as error:
-        facts.unavailable = {"cors": f"the server did not say whether it allows CORS: {error.strerror}"}
+        facts.unavailable = {
+            "cors": phrase("the server did not say whether it allows CORS: {cause}", cause=error.strerror)
+        }
 
 
 def _read_item(facts: StacFile) -> None:

@@ -12,6 +12,7 @@ from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.checks.hosts import look_up
 from jaxa_stac.catalog.read import Record
 from jaxa_stac.catalog.sites import is_machine_path, is_url
+from jaxa_stac.language.foreign import cause_of
 
 _STRUCTURAL = ("root", "parent", "collection", "child", "item")
 
@@ -62,7 +63,7 @@ class LinkChecker:
         unknown = (each for each in targets if each not in troubles and each not in self._found)
         for url, answer in look_up(record.site, unknown).items():
             if isinstance(answer, Exception):
-                cause = getattr(answer, "strerror", None) or str(answer)
+                cause = cause_of(answer)
                 troubles[url] = "" if isinstance(answer, FileNotFoundError) else cause
             else:
                 self._found.add(url)

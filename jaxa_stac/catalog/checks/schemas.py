@@ -16,6 +16,8 @@ from jaxa_stac.catalog.read import Record
 from jaxa_stac.catalog.sites import is_url
 from jaxa_stac.delivery import paths, remote
 from jaxa_stac.errors import LimitError
+from jaxa_stac.language.foreign import cause_of
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.stac import schemas
 from jaxa_stac.stac.schemas import SchemaFault, UnknownSchemaError
 from jaxa_stac.stac.version_1_0 import as_version_1_1
@@ -59,8 +61,12 @@ class SchemaChecker:
                     faults.setdefault(fault.field + fault.message * fault.is_of_object, fault)
             except UnknownSchemaError:
                 # A schema is loaded only once, so the first failure is the one that knows why.
-                cause = self._lacking.setdefault(url, self._last_lack or "it is not a JSON Schema")
-                reasons.append(f"no usable copy of the schema {url}: {cause.replace(url, 'it')}")
+                cause = self._lacking.setdefault(url, self._last_lack or phrase("it is not a JSON Schema"))
+                if cause == f"--fetch downloads {url}":
+                    cause = phrase("--fetch downloads it")
+                elif url in cause:
+                    cause = cause.replace(url, "it")
+                reasons.append(phrase("no usable copy of the schema {url}: {cause}", url=url, cause=cause))
         return list(faults.values()), reasons
 
     def _faults(self, record: Record, document: dict[str, Any], url: str) -> list[SchemaFault]:
@@ -81,7 +87,7 @@ class SchemaChecker:
         try:
             return _parsed(self._in_catalog(url, is_local) or self._downloaded(url), url)
         except (OSError, LimitError, ValueError) as error:
-            self._last_lack = getattr(error, "strerror", None) or str(error)
+            self._last_lack = cause_of(error)
             raise UnknownSchemaError(url) from None
 
     def _in_catalog(self, url: str, is_local: bool) -> bytes | None:
@@ -95,7 +101,7 @@ class SchemaChecker:
     def _downloaded(self, url: str) -> bytes:
         """A schema's URL names its version, so a copy is kept for good."""
         if not url.startswith(("http://", "https://")):
-            raise ValueError("there is no such file in the catalog")
+            raise ValueError(phrase("there is no such file in the catalog"))
         with suppress(OSError):
             return _cached(url).read_bytes()
         if not self._fetch:
@@ -119,4 +125,4 @@ def _parsed(text: bytes, url: str) -> dict[str, Any]:
     with suppress(ValueError, RecursionError):
         if isinstance(schema := json.loads(text), dict):
             return {**schema, "$id": url}  # its relative references resolve from where it was found
-    raise ValueError("it is not a JSON Schema")
+    raise ValueError(phrase("it is not a JSON Schema"))

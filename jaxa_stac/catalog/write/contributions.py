@@ -9,6 +9,7 @@ from typing import Any
 from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.write.files import from_json
 from jaxa_stac.catalog.write.placement import read_item
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.stac.conformance import SOURCE_CHECKSUM, verdict_fields
 from jaxa_stac.stac.items import declare_extensions
 from jaxa_stac.stac.schemas import carried_name
@@ -76,7 +77,7 @@ def assemble(contributions: Sequence[Contribution], address: layout.Address) -> 
     ordered = sorted(contributions, key=lambda contribution: contribution.keys)
     reports = [contribution.report for contribution in ordered if contribution.report]
     if len(reports) != len(ordered):
-        raise CannotMergeError(f"the {layout.REPORT} of the Item that it belongs to is damaged")
+        raise CannotMergeError(phrase("the {report} of the Item that it belongs to is damaged", report=layout.REPORT))
     products = [product for report in reports for product in report["products"]]
     verdict = verdict_fields(products)
     report = {**reports[0], "status": verdict["conformance:status"], "products": products}
@@ -84,7 +85,7 @@ def assemble(contributions: Sequence[Contribution], address: layout.Address) -> 
     properties, assets = first["properties"] | verdict, dict(first["assets"])
     added = [[], *(_add(each, properties, assets, first["bbox"]) for each in ordered[1:])]
     if len(ordered) > 1 and len(set(names := list(local_names(assets).values()))) != len(names):
-        raise CannotMergeError("another file of its Item has the same name")
+        raise CannotMergeError(phrase("another file of its Item has the same name"))
     links = [
         *layout.upward_links(address),
         layout.link("collection", "../" * (len(address) - 1) + layout.COLLECTION, "Collection"),

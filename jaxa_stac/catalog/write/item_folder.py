@@ -17,6 +17,7 @@ from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.write.contributions import CannotMergeError, local_names
 from jaxa_stac.catalog.write.files import Drafts, delete, from_json, move, to_json, write_new
 from jaxa_stac.catalog.write.placement import read_item, with_relative_hrefs
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.stac.items import SHA256_MULTIHASH
 
 logger = logging.getLogger(__name__)
@@ -47,8 +48,14 @@ def plan_update(staged: Path, folder: Path, item: Mapping[str, Any], is_input: C
     ours = _own_files(folder)
     for name in sorted({layout.INCOMING, *(path.name for path in staged.iterdir())} - set(_documents(folder))):
         if os.path.lexists(path := folder / name) and (name not in ours or is_input(path)):
-            owner = "a delivered file is a link to it" if name in ours else "no build is known to have written it"
-            raise CannotMergeError(f"{path} is in the way, and {owner}; move it elsewhere")
+            owner = (
+                phrase("a delivered file is a link to it")
+                if name in ours
+                else phrase("no build is known to have written it")
+            )
+            raise CannotMergeError(
+                phrase("{path} is in the way, and {owner}; move it elsewhere", path=path, owner=owner)
+            )
     used, obsolete = {name.lower() for name in local_names(item["assets"]).values()}, []
     for name, checksum in ours.items():
         if name.lower() not in used and (path := folder / name).is_file():

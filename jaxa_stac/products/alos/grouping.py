@@ -7,6 +7,7 @@ from jaxa_stac.conformance.report import Unrecognised
 from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.names import copy_mark
 from jaxa_stac.errors import FormatError, LimitError
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.alos import names
 from jaxa_stac.products.alos.names import Naming
 from jaxa_stac.products.alos.spec import summary as keys
@@ -15,7 +16,7 @@ from jaxa_stac.products.family import Product
 
 STRAY = "stray:"
 """Begins the role of a raster whose band the sensor does not have."""
-_SCOPE = "only ALOS GeoTIFF of level 1B2 or 1.5 is supported"
+_SCOPE = phrase("only ALOS GeoTIFF of level 1B2 or 1.5 is supported")
 
 Scenes = dict[Naming, dict[str, File]]
 
@@ -24,7 +25,9 @@ def find_scenes(files: Sequence[File]) -> Iterator[Product | Unrecognised]:
     folders: dict[str, list[File]] = defaultdict(list)
     for file in files:
         if reworked := names.reworked_product(file.name):
-            yield Unrecognised(file.path, f"part of {reworked}: only JAXA's own products are supported")
+            yield Unrecognised(
+                file.path, phrase("part of {reworked}: only JAXA's own products are supported", reworked=reworked)
+            )
         elif "AL" in file.name.upper() or names.may_be_summary(file.name):
             folders[file.folder].append(file)
     for folder, members in folders.items():
@@ -45,13 +48,19 @@ def _sort_folder(files: list[File], scenes: Scenes) -> Iterator[Unrecognised]:
             yield from _add(scenes[naming], naming.sensor.bands.get(label, STRAY + label), file)
         elif other := names.other_product(file.name):
             others.append(other)
-            yield Unrecognised(file.path, f"part of {other}: {_SCOPE}")
+            yield Unrecognised(file.path, phrase("part of {other}: {scope}", other=other, scope=_SCOPE))
         elif names.is_summary(file.name) or (names.may_be_summary(file.name) and _peek(file)):
             summaries.append(file)
         elif about := names.mentioned(file.name):
-            yield Unrecognised(file.path, f"named after {about}, but not one of the files that its document describes")
+            yield Unrecognised(
+                file.path,
+                phrase("named after {about}, but not one of the files that its document describes", about=about),
+            )
     if others and not scenes:
-        yield from (Unrecognised(file.path, f"the summary of {others[0]}: {_SCOPE}") for file in summaries)
+        yield from (
+            Unrecognised(file.path, phrase("the summary of {other}: {scope}", other=others[0], scope=_SCOPE))
+            for file in summaries
+        )
     elif len(scenes) == len(summaries) == 1 and not others:
         # The usual case needs no reading. If the summary is another scene's, a rule says so.
         next(iter(scenes.values()))["summary"] = summaries[0]
@@ -62,7 +71,8 @@ def _sort_folder(files: list[File], scenes: Scenes) -> Iterator[Unrecognised]:
 def _add(parts: dict[str, File], part: str, file: File) -> Iterator[Unrecognised]:
     # One with a copy's mark is left to the pipeline, which compares the two.
     if (first := parts.setdefault(part, file)) is not file and not copy_mark(file.name):
-        yield Unrecognised(file.path, f"a second {'summary' if part == 'summary' else 'raster'}, beside {first.name}")
+        what = phrase("summary") if part == "summary" else phrase("raster")
+        yield Unrecognised(file.path, phrase("a second {what}, beside {name}", what=what, name=first.name))
 
 
 def _share_out(summaries: list[File], scenes: Scenes, *, has_others: bool) -> Iterator[Unrecognised]:
@@ -85,7 +95,7 @@ def _share_out(summaries: list[File], scenes: Scenes, *, has_others: bool) -> It
         if lacking and is_unclaimed:
             lacking.pop()["summary"] = file
         elif other:
-            yield Unrecognised(file.path, f"the summary of {other}: {_SCOPE}")
+            yield Unrecognised(file.path, phrase("the summary of {other}: {scope}", other=other, scope=_SCOPE))
         elif owner:
             yield from _add(scenes[owner], "summary", file)  # all that is left of a product
 

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.alos.spec.sensors import SENSORS, Sensor
 from jaxa_stac.products.common.orbit import Position
 
@@ -18,10 +19,14 @@ _ANY_SUMMARY = re.compile(r"(.*[-_. ])?(summary([-_. (0-9].*)?\.txt|workreport([
 _MENTION = re.compile(rf"(?P<scene>{_SCENE})[-_](?P<product>[A-Z](?:[0-9][.AB][0-9_]|ORI)[A-Z_]{{0,4}})", _FLAGS)
 _LATER_SATELLITE = re.compile(r"ALOS([24])[0-9]{6}", _FLAGS)
 _REWORKED = {
-    "ASF's terrain-corrected PALSAR, whose DEM is not from ALOS": re.compile(r"AP_\d{5}_\w{3}_F\d{4}_RT[12].*", _FLAGS),
-    "ESA's level 1C": re.compile(r"AL0?1_([A-Z]{4}_)?(AV2|PSM)_[A-Z0-9]{3}_1C_.*", _FLAGS),
-    "a clip of AW3D30 by OpenTopography, not a tile": re.compile(r"(output|rasters)_AW3D30.*", _FLAGS),
-    "OpenTopography's AW3D30 tile with ellipsoidal heights": re.compile(r"ALPSMLC30_.*_DSM_wgs84\.tiff?", _FLAGS),
+    phrase("ASF's terrain-corrected PALSAR, whose DEM is not from ALOS"): re.compile(
+        r"AP_\d{5}_\w{3}_F\d{4}_RT[12].*", _FLAGS
+    ),
+    phrase("ESA's level 1C"): re.compile(r"AL0?1_([A-Z]{4}_)?(AV2|PSM)_[A-Z0-9]{3}_1C_.*", _FLAGS),
+    phrase("a clip of AW3D30 by OpenTopography, not a tile"): re.compile(r"(output|rasters)_AW3D30.*", _FLAGS),
+    phrase("OpenTopography's AW3D30 tile with ellipsoidal heights"): re.compile(
+        r"ALPSMLC30_.*_DSM_wgs84\.tiff?", _FLAGS
+    ),
 }
 _CEOS = re.compile(r"(VOL|LED|IMG|TRL|SUP|NUL)-.*", _FLAGS)
 
@@ -129,13 +134,17 @@ def reworked_product(name: str) -> str | None:
 def other_product(name: str) -> str | None:
     """What a name belongs to, if that is an ALOS product which the document does not describe."""
     if satellite := _LATER_SATELLITE.search(name):
-        return f"an ALOS-{satellite[1]} product"
+        return phrase("an ALOS-{satellite} product", satellite=satellite[1])
     if not (naming := mentioned(name)):
         return None
     sensor = naming.sensor
     if naming.level == "ORI":
-        return f"an orthorectified {sensor.name} product"
-    product = f"{'an' if sensor.name[0] == 'A' else 'a'} {sensor.name} level {naming.level.rstrip('_')} product"
+        return phrase("an orthorectified {name} product", name=sensor.name)
+    words = {"sensor": sensor.name, "level": naming.level.rstrip("_")}
+    if sensor.name[0] == "A":
+        product = phrase("an {sensor} level {level} product", **words)
+    else:
+        product = phrase("a {sensor} level {level} product", **words)
     if _CEOS.fullmatch(name) and name.upper().endswith(naming.product):
-        return f"{product} in CEOS format"
+        return phrase("{product} in CEOS format", product=product)
     return product if naming.level != sensor.level else None

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection
 from typing import TypeVar
 
 from jaxa_stac.errors import FormatError
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.alos.facts import Scene
 from jaxa_stac.products.alos.grid import georeference
 from jaxa_stac.products.alos.grouping import STRAY
@@ -38,18 +39,22 @@ def read_scene(product: Product, options: ReadOptions) -> Scene:
     rasters = {band: raster for band in present if (raster := read(band, read_raster, files[band]))}
 
     absent = [part for part in (*bands, "summary") if part not in files]
-    unavailable = {part: options.lacking(part, f"{naming.file_name(part)} is missing") for part in absent}
-    unavailable |= {part: f"{files[part].name} cannot be read" for part in damage}
+    unavailable = {
+        part: options.lacking(part, phrase("{name} is missing", name=naming.file_name(part))) for part in absent
+    }
+    unavailable |= {part: phrase("{name} cannot be read", name=files[part].name) for part in damage}
     if not own_summary:
-        unavailable["own_summary"] = unavailable.get("summary", "the summary is another product's")
+        unavailable["own_summary"] = unavailable.get("summary", phrase("the summary is another product's"))
     if not rasters:
-        lack = options.lacking(max(bands, key=options.requires, default=""), "there is no raster")
-        unavailable["grid"] = "no raster could be read" if present else lack
+        lack = options.lacking(max(bands, key=options.requires, default=""), phrase("there is no raster"))
+        unavailable["grid"] = phrase("no raster could be read") if present else lack
 
     readable = {} if options.quick else {band: raster for band, raster in rasters.items() if raster.is_readable}
     pixels = {band: found for band, raster in readable.items() if (found := read(band, scan_pixels, raster))}
     if not pixels:
-        unavailable["pixels"] = QUICK if options.quick else unavailable.get("grid", "no raster's pixels could be read")
+        unavailable["pixels"] = (
+            QUICK if options.quick else unavailable.get("grid", phrase("no raster's pixels could be read"))
+        )
 
     # A raster with a misspelt band is reported as that, and not again as the band that it leaves missing.
     strays = sum(part.startswith(STRAY) for part in files)

@@ -5,6 +5,7 @@ from typing import Any
 
 import pystac
 
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.alos.collection import asset_definition
 from jaxa_stac.products.alos.facts import Scene
 from jaxa_stac.products.alos.grid import Grid
@@ -26,11 +27,11 @@ def create_item(scene: Scene) -> pystac.Item:
     if not scene.own_summary:
         assets.pop("summary", None)
     if not assets:
-        raise NoItemError("none of its files can be read")
+        raise NoItemError(phrase("none of its files can be read"))
     if scene.footprint is None:
-        raise NoItemError("neither a raster nor a summary says where it is")
+        raise NoItemError(phrase("neither a raster nor a summary says where it is"))
     if acquisition is None:
-        raise NoItemError("neither its scene id nor a summary says when it was taken")
+        raise NoItemError(phrase("neither its scene id nor a summary says when it was taken"))
     footprint, footprint_source = scene.footprint
     reference = scene.georeferences[scene.leading_band] if scene.has("grid") else None
     properties = {

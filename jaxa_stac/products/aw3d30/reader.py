@@ -7,6 +7,7 @@ from typing import TypeVar
 from jaxa_stac.delivery.file import File
 from jaxa_stac.errors import FormatError
 from jaxa_stac.formats.tiff import Tag
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.aw3d30 import scenes, texts
 from jaxa_stac.products.aw3d30.facts import Tile
 from jaxa_stac.products.aw3d30.names import PARTS, Naming, naming_of
@@ -54,16 +55,18 @@ def read_tile(product: Product, options: ReadOptions) -> Tile:
 
     inapplicable = frozenset(() if version.has_lst or "lst" in files else ("lst",))
     absent = tuple(part for part in PARTS if part not in files and part not in inapplicable)
-    unavailable = {part: options.lacking(part, f"the {part.upper()} file is missing") for part in absent}
-    unavailable |= {part: f"the {part.upper()} file cannot be read" for part in damage}
-    unavailable |= {part: f"the {part.upper()} file holds another raster" for part in exchanged}
+    unavailable = {
+        part: options.lacking(part, phrase("the {part} file is missing", part=part.upper())) for part in absent
+    }
+    unavailable |= {part: phrase("the {part} file cannot be read", part=part.upper()) for part in damage}
+    unavailable |= {part: phrase("the {part} file holds another raster", part=part.upper()) for part in exchanged}
     if "hdr" in unavailable or (header and header.misalignment):
-        unavailable["hdr.fields"] = unavailable.get("hdr", "the HDR's fields are out of place")
+        unavailable["hdr.fields"] = unavailable.get("hdr", phrase("the HDR's fields are out of place"))
     if TileId.parse(naming.tile) is None:
-        unavailable["id"] = f"{naming.tile} is no tile"
+        unavailable["id"] = phrase("{tile} is no tile", tile=naming.tile)
     for part in RASTERS:
         if part not in pixels.statistics or (part == "msk" and rasters[part].data_type != "uint8"):
-            reason = QUICK if options.quick else f"the {part.upper()}'s pixels cannot be read"
+            reason = QUICK if options.quick else phrase("the {part}'s pixels cannot be read", part=part.upper())
             unavailable[f"{part}.pixels"] = unavailable.get(part, reason)
     return Tile(
         unavailable=unavailable,

@@ -4,6 +4,7 @@ from typing import Any
 
 import pystac
 
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.aw3d30.collection import ASSETS
 from jaxa_stac.products.aw3d30.facts import Tile
 from jaxa_stac.products.aw3d30.spec import hdr, mask, qai
@@ -21,7 +22,7 @@ def create_item(tile: Tile) -> pystac.Item:
         raise NoItemError(tile.unavailable["id"])
     assets = {part: _asset(tile, part) for part in tile.files if part not in (*tile.damage, *tile.exchanged)}
     if not assets:
-        raise NoItemError("none of its files can be read")
+        raise NoItemError(phrase("none of its files can be read"))
     properties = {
         "title": f"AW3D30 {tile.naming.product_id}, version {tile.version.label}",
         "platform": "alos",

@@ -11,6 +11,7 @@ from jaxa_stac.delivery.scratch import current_scratch
 from jaxa_stac.errors import FormatError, LimitError
 from jaxa_stac.formats import hdf5
 from jaxa_stac.formats.delimited import first_line
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.family import Product
 from jaxa_stac.products.gsmap.names import HDF5, NETCDF, TEXT, UNPACKED, Identity, parse_name, promised_form
 from jaxa_stac.products.gsmap.spec import flat, text
@@ -21,17 +22,19 @@ from jaxa_stac.products.gsmap.spec.periods import Kind
 from jaxa_stac.products.gsmap.spec.variables import RATES
 from jaxa_stac.products.gsmap.structure import Structure, read_structure
 
-_ISRO = f"ISRO's variant of GSMaP (version {ISRO_VARIANT} with coordinates), which is not checked"
-_NEEDS_NAME = "only JAXA's name for it says what it holds, so give it that name to have it checked"
+_ISRO = phrase(
+    "ISRO's variant of GSMaP (version {isro_variant} with coordinates), which is not checked", isro_variant=ISRO_VARIANT
+)
+_NEEDS_NAME = phrase("only JAXA's name for it says what it holds, so give it that name to have it checked")
 _UNSUPPORTED = tuple(
     (re.compile(pattern, re.I), what)
     for pattern, what in (
-        (r"gsmap_.*\.0\.25d\..*", "GSMaP on the 0.25° grid, which is not checked"),
-        (r"gsmap_gnrt6\..*", "a GSMaP climate product, which is not checked"),
-        (r"gsmap_now_flag\..*\.nc", "the flags of GSMaP NOW as NetCDF, which are not checked"),
-        (r"gsmap_.*\.ctl", "a GrADS control file for GSMaP, which holds no data"),
-        (r"GPMMRG_MAP_.*\.tiff?", "GSMaP as GeoTIFF, which is not checked"),
-        (r"gsmap_.*\.dat(\.gz)?", f"GSMaP as flat binary: {_NEEDS_NAME}"),
+        (r"gsmap_.*\.0\.25d\..*", phrase("GSMaP on the 0.25° grid, which is not checked")),
+        (r"gsmap_gnrt6\..*", phrase("a GSMaP climate product, which is not checked")),
+        (r"gsmap_now_flag\..*\.nc", phrase("the flags of GSMaP NOW as NetCDF, which are not checked")),
+        (r"gsmap_.*\.ctl", phrase("a GrADS control file for GSMaP, which holds no data")),
+        (r"GPMMRG_MAP_.*\.tiff?", phrase("GSMaP as GeoTIFF, which is not checked")),
+        (r"gsmap_.*\.dat(\.gz)?", phrase("GSMaP as flat binary: {needs_name}", needs_name=_NEEDS_NAME)),
     )
 )
 _SEARCHED_BYTES = 1 << 16
@@ -75,7 +78,7 @@ def find_granules(files: Sequence[File]) -> Iterator[Product | Unrecognised]:
 def look_alike(structure: Structure) -> str | None:
     """What an HDF5 file is, if it is plainly some other product."""
     if not structure.kinds_by_rate and structure.algorithm and not kind_of_algorithm(structure.algorithm):
-        return f"another GPM product ({structure.algorithm[:50]}), not GSMaP"
+        return phrase("another GPM product ({algorithm}), not GSMaP", algorithm=structure.algorithm[:50])
     return None
 
 
@@ -94,10 +97,14 @@ def _recognise(file: File) -> _Form | str | None:
         is_hourly = named is not None and named.kind is Kind.HOURLY
         return _Form(TEXT, file, named if named and is_hourly else Identity(Kind.HOURLY, None, None, None))
     if columns[:3] == ["lat", "lon", "rainrate"]:
-        return f"a GSMaP area CSV: {_NEEDS_NAME}"
+        return phrase("a GSMaP area CSV: {needs_name}", needs_name=_NEEDS_NAME)
     if named and head.startswith(b"\x1f\x8b"):
-        return "a gzipped file with a GSMaP name: unpack it to have it checked"
-    return f"probably GSMaP as flat binary: {_NEEDS_NAME}" if file.size == 4 * BAND_CELLS else None
+        return phrase("a gzipped file with a GSMaP name: unpack it to have it checked")
+    return (
+        phrase("probably GSMaP as flat binary: {needs_name}", needs_name=_NEEDS_NAME)
+        if file.size == 4 * BAND_CELLS
+        else None
+    )
 
 
 def _recognise_hdf5(file: File, named: Identity | None) -> _Form | str | None:
@@ -112,14 +119,22 @@ def _recognise_hdf5(file: File, named: Identity | None) -> _Form | str | None:
         signs = ((kind, sign) for kind in Kind for sign in (f"AlgorithmID={kind.algorithm}", RATES[kind][0].name))
         traces = (Identity(kind, None, None, None) for kind, sign in signs if sign.encode() in head)
         damaged = named or next(traces, None)
-        return _Form(HDF5, file, damaged) if damaged else f"an HDF5 file that cannot be told apart: it {error}"
+        return (
+            _Form(HDF5, file, damaged)
+            if damaged
+            else phrase("an HDF5 file that cannot be told apart: it {error}", error=error)
+        )
     if structure.version == ISRO_VARIANT and structure.has_coordinates:
         return _ISRO
     if reason := look_alike(structure):
         return reason
     is_gsmap = structure.kinds_by_rate or kind_of_algorithm(structure.algorithm)
     identity = structure.identity(named) if is_gsmap else None
-    return _Form(NETCDF if structure.is_netcdf else HDF5, file, identity) if identity else "an HDF5 file, but not GSMaP"
+    return (
+        _Form(NETCDF if structure.is_netcdf else HDF5, file, identity)
+        if identity
+        else phrase("an HDF5 file, but not GSMaP")
+    )
 
 
 def _structure(file: File) -> Structure:

@@ -8,6 +8,7 @@ from urllib.parse import quote
 import pystac
 from pystac.utils import datetime_to_str
 
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.family import NoItemError
 from jaxa_stac.products.gsmap.collection import ASSETS, DOIS
 from jaxa_stac.products.gsmap.facts import LISTED, Granule
@@ -31,11 +32,17 @@ def create_item(granule: Granule) -> pystac.Item:
     )
     assets = {role: _asset(granule, role) for role in readable if role != UNPACKED}
     if not assets or granule.bbox is None:
-        raise NoItemError("none of its files can be read")
+        raise NoItemError(phrase("none of its files can be read"))
     if period is None or identity.id is None:
-        raise NoItemError("it has no time: the file holds none, and needs a name of JAXA's form")
+        raise NoItemError(phrase("it has no time: the file holds none, and needs a name of JAXA's form"))
     if granule.kind is not granule.filed_as:
-        raise NoItemError(f"its name is that of {granule.filed_as}, but its content is {granule.kind}")
+        raise NoItemError(
+            phrase(
+                "its name is that of {filed_as}, but its content is {kind}",
+                filed_as=granule.filed_as,
+                kind=granule.kind,
+            )
+        )
     values, version = granule.values, identity.version
     doi = values["DOI"] if _DOI.fullmatch(values.get("DOI", "")) else DOIS.get(granule.kind)
     words = (f"GSMaP {period}", period.day, STREAMS.get(identity.mode or ""), f"version {version}" if version else None)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from jaxa_stac.conformance.rules import ERROR, CannotCheck, Excused, Mismatch, RuleSet
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.alos.facts import Scene
 from jaxa_stac.products.alos.spec import summary as keys
 from jaxa_stac.products.alos.spec.documents import SUMMARY
@@ -53,7 +54,7 @@ def corners_are_the_rasters(scene: Scene) -> Iterator[Mismatch]:
     summary, grid = scene.summary, scene.grid
     require_comparable(scene)
     if not (misses := grid.misses(summary)):
-        raise CannotCheck(Excused("the summary gives no corner of the frame"))
+        raise CannotCheck(Excused(phrase("the summary gives no corner of the frame")))
     if wrong := [place for place, metres in misses.items() if not metres <= grid.tolerance]:
         worst = max(wrong, key=misses.__getitem__)
         across, down = keys.PLACES[worst]
@@ -92,12 +93,12 @@ def require_comparable(scene: Scene) -> None:
     if not scene.is_placed:
         if not scene.has("grid"):
             raise CannotCheck(scene.unavailable["grid"])
-        raise CannotCheck("no raster has a usable transformation and CRS")
+        raise CannotCheck(phrase("no raster has a usable transformation and CRS"))
     if any(any(check(scene)) for check in (size_is_the_rasters, zone_is_the_rasters, spacing_is_the_rasters)):
-        raise CannotCheck("the summary and the raster differ in size, zone or spacing")
+        raise CannotCheck(phrase("the summary and the raster differ in size, zone or spacing"))
 
 
 def require_in_place(scene: Scene) -> None:
     require_comparable(scene)
     if scene.grid.distance_from(scene.summary) > scene.grid.tolerance:
-        raise CannotCheck("the summary and the raster differ in their corners")
+        raise CannotCheck(phrase("the summary and the raster differ in their corners"))

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from jaxa_stac.conformance.rules import CannotCheck, Excused, Mismatch
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.alos.facts import Scene
 from jaxa_stac.products.common.rasters import Raster, rewriting_signs
 
@@ -32,5 +33,5 @@ def once_a_scene(check: BandCheck) -> BandCheck:
 def original(scene: Scene, band: str) -> Raster:
     raster = scene.rasters[band]
     if rewriting_signs(raster.tiff):
-        raise CannotCheck(Excused(f"{raster.name} was rewritten by other software"))
+        raise CannotCheck(Excused(phrase("{name} was rewritten by other software", name=raster.name)))
     return raster

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from jaxa_stac.conformance.rules import ERROR, CannotCheck, Mismatch, RuleSet
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.alos.facts import Scene
 from jaxa_stac.products.alos.grouping import STRAY
 from jaxa_stac.products.alos.spec.documents import FILES, NAMES, PALSAR_PART, SUMMARY
@@ -68,7 +69,7 @@ def ids_agree(scene: Scene) -> Iterator[Mismatch]:
 def orbit_was_flown(scene: Scene) -> Iterator[Mismatch]:
     """The orbit is one of the mission's, the frame is one of an orbit's, and PALSAR's node is that of the frame."""
     if not (position := scene.naming.position):
-        raise CannotCheck("the scene id has no orbit and frame")
+        raise CannotCheck(phrase("the scene id has no orbit and frame"))
     node = scene.naming.meaning("node")
     if not position.is_flown:
         expected = f"an orbit from 1 to {LAST_ORBIT} and a frame below {FRAMES}"

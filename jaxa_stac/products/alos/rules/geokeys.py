@@ -6,6 +6,7 @@ from dataclasses import replace
 from jaxa_stac.conformance.rules import ERROR, WARNING, CannotCheck, Mismatch, RuleSet
 from jaxa_stac.formats.geokeys import GeoKey
 from jaxa_stac.formats.tiff import Stored, Tag
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.alos.facts import Scene
 from jaxa_stac.products.alos.projection import is_longitude, make_a_cone, number, utm_of
 from jaxa_stac.products.alos.rules.bands import once_a_scene, original
@@ -82,7 +83,7 @@ def name_has_the_projection(scene: Scene, band: str) -> Iterator[Mismatch]:
     """The projection letter of the product id is that of the GeoKeys."""
     named, found = scene.naming.meaning("projection"), scene.georeferences[band].projection
     if named is None:
-        raise CannotCheck("the product id names no projection")
+        raise CannotCheck(phrase("the product id names no projection"))
     if found != named:
         yield Mismatch(scene.rasters[band].name, "GeoKeys", f"{named}, as the name says", found)
 
@@ -90,9 +91,9 @@ def name_has_the_projection(scene: Scene, band: str) -> Iterator[Mismatch]:
 def _table(scene: Scene, band: str) -> tuple[Raster, tuple[Row, ...]]:
     raster, reference = original(scene, band), scene.georeferences[band]
     if raster.geokey_fault or Tag.GeoKeyDirectory not in raster.page.tags:
-        raise CannotCheck(f"{raster.name} has no readable GeoKeys")
+        raise CannotCheck(phrase("{name} has no readable GeoKeys", name=raster.name))
     if reference.projection is None:
-        raise CannotCheck(f"nothing gives the projection of {raster.name}")
+        raise CannotCheck(phrase("nothing gives the projection of {name}", name=raster.name))
     return raster, geokey_rows(scene.sensor, reference.projection, reference.edition)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from jaxa_stac.conformance.rules import ERROR, WARNING, CannotCheck, Mismatch, RuleSet
 from jaxa_stac.formats.geokeys import Transform
 from jaxa_stac.formats.tiff import Tag
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.alos.facts import Scene
 from jaxa_stac.products.alos.projection import number
 from jaxa_stac.products.alos.rules.agreement import require_in_place
@@ -33,7 +34,7 @@ def matrix_has_its_form(scene: Scene, band: str) -> Iterator[Mismatch]:
         elif transform is None:
             yield Mismatch(raster.name, _MATRIX, "finite numbers, with a × f unlike b × e", show(matrix))
     elif matrix or not tie or len(scale) != 3:
-        raise CannotCheck(f"{raster.name} has no transformation")
+        raise CannotCheck(phrase("{name} has no transformation", name=raster.name))
     elif transform is None:
         found = f"{show(tie)}; {show(scale)}"
         yield Mismatch(raster.name, "tags 33922 and 33550", "a finite tie point, and a scale other than 0", found)
@@ -44,7 +45,7 @@ def raster_is_on_its_map(scene: Scene) -> Iterator[Mismatch]:
     """The raster lies on Earth, within reach of its UTM zone, and in the hemisphere of its zone or pole."""
     grid = scene.grid
     if grid.transform is None or grid.crs is None:
-        raise CannotCheck("the raster has no usable transformation and CRS")
+        raise CannotCheck(phrase("the raster has no usable transformation and CRS"))
     if not grid.is_placed:
         x, y = grid.to_map(grid.width / 2, grid.height / 2)
         expected = f"a place in {grid.crs.code or grid.crs.definition}"
@@ -87,7 +88,7 @@ def pixels_are_square(scene: Scene) -> Iterator[Mismatch]:
 
 def _transform(scene: Scene) -> Transform:
     if scene.grid.transform is None:
-        raise CannotCheck("the raster has no usable transformation")
+        raise CannotCheck(phrase("the raster has no usable transformation"))
     return scene.grid.transform
 
 
@@ -106,7 +107,7 @@ def scene_lies_along_its_orbit(scene: Scene) -> Iterator[Mismatch]:
     """The scene lies within 1,500 km of the point under the satellite at its orbit and frame."""
     summary, position = scene.own_summary, scene.position
     if not position:
-        raise CannotCheck("the scene id has no orbit of the mission")
+        raise CannotCheck(phrase("the scene id has no orbit of the mission"))
     if scene.is_placed:
         if summary:
             require_in_place(scene)
@@ -114,7 +115,9 @@ def scene_lies_along_its_orbit(scene: Scene) -> Iterator[Mismatch]:
     elif summary and (corners := summary.any_corners):
         name, (longitude, latitude) = summary.name, corners[0]
     else:
-        raise CannotCheck(scene.unavailable.get("own_summary", "neither a raster nor a summary says where it is"))
+        raise CannotCheck(
+            scene.unavailable.get("own_summary", phrase("neither a raster nor a summary says where it is"))
+        )
     if (distance := position.kilometres_from(longitude, latitude)) > REACH:
         message = f"It lies {distance:,.0f} km from where ALOS was at orbit {position.orbit}, frame {position.frame}."
         expected = "near {1:.1f}, {0:.1f}".format(*position.nadir)

@@ -9,6 +9,7 @@ from itertools import combinations
 
 from jaxa_stac.conformance.rules import ERROR, WARNING, CannotCheck, Mismatch, RuleSet
 from jaxa_stac.formats.blank_rows import describe_rows
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.alos.facts import Scene
 from jaxa_stac.products.alos.orientation import turns_to_fit_a_band, turns_to_fit_the_swath, turns_to_fit_the_track
 from jaxa_stac.products.alos.pixels import Pixels
@@ -239,7 +240,7 @@ def pixels_fill_the_swath(scene: Scene, bands: Bands) -> Iterator[Mismatch]:
         return
     require_in_place(scene)
     if not scene.swath:
-        raise CannotCheck("the summary's swath is not usable")
+        raise CannotCheck(phrase("the summary's swath is not usable"))
     apart = {band: scene.metres_from_swath(pixels.ring) for band, pixels in bands.items()}
     if wrong := [band for band, metres in apart.items() if metres > scene.swath_tolerance]:
         message = f"The edge of the imaged pixels lies up to {apart[wrong[0]]:,.0f} m from that of the summary's swath."

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from jaxa_stac.conformance.rules import ERROR, INFO, WARNING, CannotCheck, Excused, Mismatch, RuleSet
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.alos.facts import Scene
 from jaxa_stac.products.alos.names import listed_bands
 from jaxa_stac.products.alos.spec import summary as keys
@@ -92,7 +93,7 @@ def summary_lists_the_rasters(scene: Scene) -> Iterator[Mismatch]:
 
 def _lists_other_rasters(scene: Scene) -> bool:
     if not (names := scene.summary.file_names):
-        raise CannotCheck(Excused("the summary lists no files"))
+        raise CannotCheck(Excused(phrase("the summary lists no files")))
     return not set(listed_bands(names, scene.naming)) <= set(scene.bands)
 
 
@@ -157,9 +158,9 @@ def time_is_that_of_the_frame(scene: Scene) -> Iterator[Mismatch]:
 def _position(scene: Scene) -> Position:
     summary = scene.summary
     if not (summary.times or summary.day) or not summary.has_sound_times:
-        raise CannotCheck("the summary has no usable time")
+        raise CannotCheck(phrase("the summary has no usable time"))
     if not scene.position:
-        raise CannotCheck("the scene id has no orbit of the mission")
+        raise CannotCheck(phrase("the scene id has no orbit of the mission"))
     return scene.position
 
 

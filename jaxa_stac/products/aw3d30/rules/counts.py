@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from jaxa_stac.conformance.rules import ERROR, WARNING, CannotCheck, Mismatch, RuleSet
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.aw3d30.facts import Tile
 from jaxa_stac.products.aw3d30.rules.damage import SOME_PIXELS, is_destroyed, unless_destroyed
 from jaxa_stac.products.aw3d30.rules.qai import counts_are_of_this_tile
@@ -55,7 +56,7 @@ def mask_counts_match_the_qai(tile: Tile) -> Iterator[Mismatch]:
     }
     stated = {key: count for key in counts if (count := tile.qai.count(key)) is not None}
     if not stated:
-        raise CannotCheck("the QAI does not count the mask's pixels")
+        raise CannotCheck(phrase("the QAI does not count the mask's pixels"))
     stated["no-data"], counts["no-data"] = 0, found[mask.NO_DATA]
     wrong = [key for key in stated if stated[key] != counts[key]]
     if wrong and _is_of_one_size(tile) and not is_destroyed(tile, "msk") and not any(_gross_mask(tile)):
@@ -85,7 +86,7 @@ def stacks_are_the_ones_in_the_qai(tile: Tile) -> Iterator[Mismatch]:
 def stacks_are_within_the_qai(tile: Tile) -> Iterator[Mismatch]:
     """The STK has the QAI's mean, does not exceed its maximum, and varies if the QAI says that it does."""
     if (most := tile.qai.count("STACK_MAX")) is None:
-        raise CannotCheck("the QAI gives no STACK_MAX")
+        raise CannotCheck(phrase("the QAI gives no STACK_MAX"))
     name, stacks, wrong = tile.rasters["stk"].name, tile.pixels.statistics["stk"], _wrong_mean(tile)
     deviation = tile.qai.number("STACK_STDEV") or 0
     if stacks.maximum > most:
@@ -100,7 +101,7 @@ def unless_explained(tile: Tile, mismatches: Iterable[Mismatch]) -> Iterator[Mis
     """An error in the heights is held back if it may follow from a damaged DSM or MSK."""
     for mismatch in unless_destroyed(tile, ("dsm", "msk"), mismatches):
         if any(_gross_mask(tile)):
-            raise CannotCheck("the MSK is not the one that the QAI counts")
+            raise CannotCheck(phrase("the MSK is not the one that the QAI counts"))
         yield mismatch
 
 

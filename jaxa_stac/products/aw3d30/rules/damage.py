@@ -11,6 +11,7 @@ from jaxa_stac.formats.blank_rows import describe_rows
 from jaxa_stac.formats.repairs import is_byte_swapped
 from jaxa_stac.formats.shoreline import FINEST, LAKE
 from jaxa_stac.formats.statistics import Places
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.aw3d30.facts import Tile
 from jaxa_stac.products.aw3d30.orientation import GROSS
 from jaxa_stac.products.aw3d30.samples import SIDE
@@ -53,7 +54,7 @@ def heights_vary(tile: Tile) -> Iterator[Mismatch]:
 def rasters_are_the_right_way_round(tile: Tile) -> Iterator[Mismatch]:
     """No raster would fit the shoreline, or the mask, only if it were flipped, mirrored or transposed."""
     if not tile.pixels.samples:
-        raise CannotCheck(tile.unavailable.get("dsm.pixels", "no raster could be read"))
+        raise CannotCheck(tile.unavailable.get("dsm.pixels", phrase("no raster could be read")))
     parts: dict[tuple[str, str], list[str]] = defaultdict(list)
     for part, turn in tile.turns.items():
         if any(_finding(tile, part, _turned)):
@@ -92,7 +93,7 @@ def unless_destroyed(tile: Tile, parts: Iterable[str], mismatches: Iterable[Mism
     if found := list(mismatches):
         for part in parts:
             if is_destroyed(tile, part):
-                raise CannotCheck(f"the {part.upper()}'s pixels are damaged")
+                raise CannotCheck(phrase("the {part}'s pixels are damaged", part=part.upper()))
     yield from found
 
 

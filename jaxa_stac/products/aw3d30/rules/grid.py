@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from jaxa_stac.conformance.rules import ERROR, INFO, CannotCheck, Mismatch, RuleSet
 from jaxa_stac.formats.geokeys import Transform
 from jaxa_stac.formats.tiff import Tag
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.aw3d30.facts import TOLERANCE, Tile, same_place
 from jaxa_stac.products.aw3d30.spec.documents import V21, V41
 from jaxa_stac.products.aw3d30.spec.grid import HEIGHT
@@ -76,14 +77,14 @@ def stack_has_the_source_scale(tile: Tile) -> Iterator[Mismatch]:
 
 def _first(tile: Tile) -> tuple[str, Raster]:
     if not tile.rasters:
-        raise CannotCheck("no raster could be read")
+        raise CannotCheck(phrase("no raster could be read"))
     return next(iter(tile.rasters.items()))
 
 
 def _placed(tile: Tile) -> tuple[Raster, Transform]:
     part, raster = _first(tile)
     if (transform := tile.stored_transform(part)) is None:
-        raise CannotCheck(f"the {part.upper()} has no georeferencing")
+        raise CannotCheck(phrase("the {part} has no georeferencing", part=part.upper()))
     return raster, transform
 
 

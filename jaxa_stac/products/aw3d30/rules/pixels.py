@@ -6,6 +6,7 @@ import numpy as np
 
 from jaxa_stac.conformance.rules import ERROR, WARNING, CannotCheck, Excused, Mismatch, RuleSet
 from jaxa_stac.formats.blank_rows import describe_rows
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.aw3d30.facts import Tile
 from jaxa_stac.products.aw3d30.orientation import CELLS, GROSS
 from jaxa_stac.products.aw3d30.rules.counts import unless_explained
@@ -80,7 +81,7 @@ def land_and_sea_follow_the_shoreline(tile: Tile) -> Iterator[Mismatch]:
     if not tile.has(f"{part}.pixels"):
         raise CannotCheck(tile.unavailable[f"{part}.pixels"])
     if part not in tile.shores:
-        raise CannotCheck(Excused(f"the {part.upper()} does not have the tile's grid"))
+        raise CannotCheck(Excused(phrase("the {part} does not have the tile's grid", part=part.upper())))
     missing, extra = tile.shores[part].against(tile.coast)
     is_gross = missing + extra >= CELLS / 20 or missing >= max(GROSS, np.count_nonzero(tile.coast.land) / 2)
     values = tile.pixels.statistics[part]
@@ -99,4 +100,4 @@ def land_and_sea_follow_the_shoreline(tile: Tile) -> Iterator[Mismatch]:
 
 def _require_one_size(tile: Tile) -> None:
     if not tile.is_masked("dsm"):
-        raise CannotCheck("the DSM and the MSK differ in size")
+        raise CannotCheck(phrase("the DSM and the MSK differ in size"))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from jaxa_stac.conformance.rules import ERROR, WARNING, CannotCheck, Excused, Mismatch, RuleSet
 from jaxa_stac.formats.geokeys import GeoKey
 from jaxa_stac.formats.tiff import Stored, Tag
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.aw3d30.facts import Tile
 from jaxa_stac.products.aw3d30.spec.documents import V21, V41
 from jaxa_stac.products.aw3d30.spec.tiff import (
@@ -30,7 +31,7 @@ def rasters_are_plain_strips(tile: Tile) -> Iterator[Mismatch]:
     A tile that was recompressed gets this one finding, and its tag tables are not checked.
     """
     if not tile.rasters:
-        raise CannotCheck("no raster could be read")
+        raise CannotCheck(phrase("no raster could be read"))
     signs = {part: found for part, raster in tile.rasters.items() if (found := rewriting_signs(raster.tiff))}
     if signs:
         first = next(iter(signs))
@@ -95,7 +96,7 @@ def nothing_unusual_is_stored(tile: Tile, part: str) -> Iterator[Mismatch]:
 
 def _original(tile: Tile, part: str) -> Raster:
     if rewriting_signs(tile.rasters[part].tiff):
-        raise CannotCheck(Excused(f"the {part.upper()} was rewritten by other software"))
+        raise CannotCheck(Excused(phrase("the {part} was rewritten by other software", part=part.upper())))
     return tile.rasters[part]
 
 

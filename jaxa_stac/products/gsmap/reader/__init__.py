@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxa_stac.errors import FormatError
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.common.rasters import QUICK
 from jaxa_stac.products.family import Product, ReadOptions
 from jaxa_stac.products.gsmap.facts import FLAT, LISTED, RATES_PART, ROWS, Granule
@@ -71,21 +72,31 @@ def _inapplicable(granule: Granule) -> frozenset[str]:
 def _unavailable(granule: Granule, quick: bool) -> dict[str, str]:
     parts: dict[str, str] = {}
     if granule.table is None:
-        parts |= dict.fromkeys((*LISTED, ROWS), "the text file cannot be read")
+        parts |= dict.fromkeys((*LISTED, ROWS), phrase("the text file cannot be read"))
     elif quick:
         parts[ROWS] = QUICK
     if granule.role in granule.damage and granule.structure is None:
-        reason = "the HDF5 file cannot be read" if granule.role == HDF5 else f"{granule.name} cannot be read"
+        reason = (
+            phrase("the HDF5 file cannot be read")
+            if granule.role == HDF5
+            else phrase("{name} cannot be read", name=granule.name)
+        )
         return (
             dict.fromkeys((granule.role, FLAT, RATES_PART, "grid", *metadata.BLOCKS, *granule.variables), reason)
             | parts
         )
     if granule.role == HDF5:
-        parts |= {name: f"{name} cannot be read" for name in metadata.BLOCKS if name not in granule.hdf5.blocks}
+        parts |= {
+            name: phrase("{name} cannot be read", name=name)
+            for name in metadata.BLOCKS
+            if name not in granule.hdf5.blocks
+        }
         if not granule.hdf5.has_grid:
-            return parts | dict.fromkeys(("grid", RATES_PART, *granule.variables), f"there is no {GROUP}")
+            return parts | dict.fromkeys(
+                ("grid", RATES_PART, *granule.variables), phrase("there is no {group}", group=GROUP)
+            )
     unread = (name for name in granule.variables if name not in granule.scans)
-    parts |= {name: QUICK if quick else f"the cells of {name} cannot be read" for name in unread}
+    parts |= {name: QUICK if quick else phrase("the cells of {name} cannot be read", name=name) for name in unread}
     if reasons := [parts[rate.name] for rate in granule.rates if rate.name in parts]:
         parts[RATES_PART] = reasons[0]
     return parts

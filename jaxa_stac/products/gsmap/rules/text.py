@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from jaxa_stac.conformance.rules import ERROR, INFO, WARNING, CannotCheck, Mismatch, RuleSet
 from jaxa_stac.formats.delimited import Lines, Table
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.gsmap.facts import ROWS, Granule
 from jaxa_stac.products.gsmap.listing import DOMAINS, Listing
 from jaxa_stac.products.gsmap.names import CSV, HDF5, TEXT
@@ -120,7 +121,7 @@ def a_subset_is_noted(granule: Granule) -> Iterator[Mismatch]:
 def forms_agree(granule: Granule) -> Iterator[Mismatch]:
     """Where a granule comes in both forms, each rate in the text is the HDF5 file's, to two decimals."""
     if len(granule.differences) < len(text.RATE_COLUMNS):
-        raise CannotCheck("the HDF5 file's rates cannot be read or placed")
+        raise CannotCheck(phrase("the HDF5 file's rates cannot be read or placed"))
     listing = listing_of(granule)
     for index, places in granule.differences.items():
         column = text.RATE_COLUMNS[index]
