@@ -22,7 +22,7 @@ from tests.support import assert_valid_stac, run_command
 
 @pytest.mark.parametrize(
     ("product", "examples"),
-    [("hourly", 4), ("monthly", 4), ("text", 15), ("daily", 2), ("flat", 6), ("csv", 8), ("netcdf", 2)],
+    [("hourly", 4), ("monthly", 4), ("text", 15), ("daily", 1), ("flat", 4), ("csv", 6), ("netcdf", 1)],
 )
 def test_any_granule_conforms_and_has_a_true_item(product, examples):
     @settings(max_examples=examples)

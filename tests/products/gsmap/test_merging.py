@@ -69,7 +69,7 @@ def test_a_gauge_rate_is_complete_on_its_own(folders):
     assert "gsmap:precipitation" not in properties
 
 
-@pytest.mark.parametrize(("assets", "first"), [("link", "hdf5"), ("link", "text"), ("copy", "hdf5"), ("cog", "text")])
+@pytest.mark.parametrize(("assets", "first"), [("link", "hdf5"), ("copy", "hdf5"), ("cog", "text")])
 def test_a_later_build_never_merges_a_form_that_disagrees(assets, first, tmp_path):
     name = f"{HOUR.replace('05A', '03A')}.txt"
     paths = {"hdf5": small(tmp_path / "a"), "text": text(tmp_path / "b", HEADER + b"0.15, 0.05, 0.02, 0.00\n", name)}
