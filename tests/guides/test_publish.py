@@ -1,7 +1,9 @@
 """The guide's commands take tiles to an S3 server on loopback: real ones if they are at hand, and else synthetic."""
 
 import os
+import shlex
 import zipfile
+from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +11,23 @@ import rasterio
 
 from jaxa_stac.products.aw3d30.synth import generate
 from tests.guides.runner import Guide
+from tests.publishing.commands import command
+
+
+class QuickGuide(Guide):
+    """Runs our own commands in this process, which spares seven starts of Python."""
+
+    def _shell(self, code):
+        printed = ""
+        for line in code.replace("\\\n", "").splitlines():
+            if line.startswith("jaxa-stac "):
+                with chdir(self.folder):
+                    status, text = command(*shlex.split(line)[1:])
+                assert status == 0, text
+                printed += text
+            else:
+                printed += super()._shell(line)
+        return printed
 
 
 def tiles(folder):
@@ -24,11 +43,11 @@ def test_tiles_reach_the_bucket_and_are_read_from_it(tmp_path, bucket):
         "fixtures/conforming/aw3d30/N035E138.zip": first,
         "fixtures/conforming/aw3d30/N035E139.zip": second,
         "N035E139": second.stem,
-        "--output catalog": f"--output catalog {flags}",
+        "--output catalog": f"--output catalog --workers 1 {flags}",
         "https://my-bucket.s3.amazonaws.com": bucket.web_url,
         "s3://my-bucket": bucket.url,
     }
-    guide = Guide("publish", tmp_path, replacing)
+    guide = QuickGuide("publish", tmp_path, replacing)
     assert "amazonaws" not in guide.text
     printed = guide.run()
     assert "Published 2 Items (1 of the products unchanged)" in printed

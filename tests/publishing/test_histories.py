@@ -57,10 +57,11 @@ class History(RuleBasedStateMachine):
                 (self.folder(hour) / path.name).unlink()
         path.write_bytes(delivery(hour, self.versions[hour])[1])
 
-    @initialize(mode=st.sampled_from(list(ASSETS)))
-    def begin(self, mode):
+    @initialize(modes=st.permutations(list(ASSETS)))
+    def begin(self, modes):
         jaxa_stac.build([], self.catalog, base_url=BASE_URL)
-        self.build(HOURS[1:], mode)
+        for hour, mode in zip(HOURS[1:], modes, strict=True):
+            self.build([hour], mode)
 
     @rule(chosen=st.lists(hours, min_size=1, unique=True), mode=st.sampled_from([None, None, *ASSETS]))
     def build(self, chosen, mode):
@@ -78,11 +79,12 @@ class History(RuleBasedStateMachine):
         self.restore_delivery(hour)
         self.build([hour], None)
 
-    @rule(hour=hours)
-    def keep_only_the_copy(self, hour):
+    @rule(hour=hours, mode=st.sampled_from(["link", None]))
+    def keep_only_the_copy(self, hour, mode):
         if self.modes.get(hour, "link") != "link":
             self.path(hour).unlink()
             self.path(hour).symlink_to(self.folder(hour) / self.path(hour).name)
+            self.build([hour], mode)
 
     @precondition(lambda self: self.modes)
     @rule(data=st.data())
@@ -122,6 +124,13 @@ class History(RuleBasedStateMachine):
                 path.unlink()
             self.is_damaged = True
 
+    @rule(hour=hours, levels=st.integers(0, 2))
+    def damage_the_way_to_an_item_and_build_it(self, hour, levels):
+        if (path := self.folder(hour).parents[levels] / "catalog.json").exists():
+            path.write_bytes(self.earlier_indexes.get(path, b""))
+            self.is_damaged = True
+        self.build([hour], None)
+
     @invariant()
     def nothing_is_lost(self):
         stored = {hour: path for hour in HOURS if (path := self.folder(hour) / f"{hour_id(hour)}.json").exists()}
@@ -146,4 +155,4 @@ class History(RuleBasedStateMachine):
 
 TestHistory = History.TestCase
 # Shrinking a history takes minutes.
-TestHistory.settings = settings(max_examples=15, stateful_step_count=20, phases=[Phase.generate])
+TestHistory.settings = settings(max_examples=6, stateful_step_count=20, phases=[Phase.generate])

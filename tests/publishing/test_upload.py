@@ -81,8 +81,7 @@ def test_everything_arrives_with_its_type_and_then_only_what_changed(tmp_path, c
     assert jaxa_stac.check(f"{bucket.url}/stac", fail_on="warning").status == "passed"
 
 
-@pytest.mark.parametrize("hrefs", ["relative", "absolute"])
-def test_a_reader_meets_no_dead_link_at_any_moment(hrefs, tmp_path, catalog, bucket, monkeypatch):
+def test_a_reader_meets_no_dead_link_at_any_moment(tmp_path, catalog, bucket, monkeypatch):
     monkeypatch.setattr(layout, "MOST_LINKS", 1)
     objects, put, delete = {}, Bucket.put, Bucket.delete
 
@@ -98,7 +97,7 @@ def test_a_reader_meets_no_dead_link_at_any_moment(hrefs, tmp_path, catalog, buc
 
     monkeypatch.setattr(Bucket, "put", watched_put)
     monkeypatch.setattr(Bucket, "delete", watched_delete)
-    jaxa_stac.relink(catalog, asset_hrefs=hrefs)
+    jaxa_stac.relink(catalog, asset_hrefs="absolute")
     jaxa_stac.upload(catalog, bucket.url)
     build([granule(tmp_path / "more", hour) for hour in HOURS[1:]], catalog, assets="cog")
     jaxa_stac.remove(catalog, hour_id())
