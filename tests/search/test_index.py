@@ -62,7 +62,15 @@ def test_a_real_build_into_the_catalog_shows_in_the_very_next_search(tmp_path, c
     with open_index(tmp_path / "built") as index:
         assert len(ids(index)) == 1
         jaxa_stac.build(scenes[1:], tmp_path / "built")
-        assert len(ids(index)) == len(scenes) > 1
+        assert len(found := ids(index)) == len(scenes) > 1
+        jaxa_stac.remove(tmp_path / "built", found[:1])
+        assert ids(index) == found[1:]
+
+
+def test_an_item_may_be_larger_than_a_compressors_window(tmp_path, cache):
+    items = [item(name, numbers=list(range(start, 20_000))) for start, name in enumerate("ab")]
+    with open_index(write(tmp_path / "large", items)) as index:
+        assert [each | {"links": []} for each in page(index).items] == items
 
 
 def test_paging_neither_skips_nor_repeats_across_an_update(catalog):

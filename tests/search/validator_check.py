@@ -17,7 +17,7 @@ from scripts.servers import stac_api
 from tests.support import ROOT, OfflineValidator
 
 CLASSES = ["core", "collections", "features", "features#filter", "item-search", "filter"]
-CLASSES += ["item-search#fields", "item-search#query", "item-search#sort"]
+CLASSES += ["item-search#fields", "item-search#sort"]
 # Requests that the validator itself gets wrong. We answer them with a 400.
 ITS_OWN_FAULTS = (
     r'"op": "between", "args": \[\{"property": "eo:cloud_cover"\}, \[0, 50\]\]',
@@ -63,11 +63,12 @@ def collection_ids():
 
 
 def query_config(properties):
-    """Tests of a number and of a text, each of which an Item with these properties passes."""
+    """Tests that an Item with these properties passes. None without an array of texts, which its `in` needs."""
     name, value = next(each for each in properties.items() if type(each[1]) in (int, float))
     numbers = [value, value + 1, value + 1, value, value - 1, value]
-    status = "conformance:status"
-    return QueryConfig(name, *map(str, numbers), status, "pass", "ed", "ss", status, "passed,failed")
+    texts = ["conformance:status", "pass", "ed", "ss"]
+    array = next((each for each in ("instruments", "gsmap:satellites") if each in properties), None)
+    return array and QueryConfig(name, *map(str, numbers), *texts, array, f"{properties[array][0]},other")
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -75,16 +76,17 @@ def query_config(properties):
 @pytest.mark.parametrize("collection", collection_ids())
 def test_the_validator_finds_no_fault_of_ours(url, collection):
     items = requests.get(f"{url}/collections/{collection}/items").json()["features"]
+    queries = query_config(items[0]["properties"])
     _, errors = validate_api(
         root_url=url,
-        ccs_to_validate=CLASSES,
+        ccs_to_validate=[*CLASSES, "item-search#query"] if queries else CLASSES,
         collection=collection,
         geometry=json.dumps(items[0]["geometry"]),
         auth_bearer_token=None,
         auth_query_parameter=None,
         fields_nested_property="properties.conformance:status",
         validate_pagination=len(items) > 1,
-        query_config=query_config(items[0]["properties"]),
+        query_config=queries,
         transaction_collection=None,
         headers={},
     )
