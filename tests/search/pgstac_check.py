@@ -111,14 +111,20 @@ def test_items_collections_and_queryables_come_back_as_they_went_in(clients, ite
     assert fields[0]["aw3d30:zone"].items() <= fields[1]["aw3d30:zone"].items()
 
 
-def test_the_two_caveats_of_the_guide_still_hold(clients, dsn):
+def test_the_two_caveats_of_the_guide_still_hold(clients, dsn, tmp_path):
     ours, theirs = clients
     across = {"bbox": [170, -90, -90, 90], "collections": ["aw3d30"]}
     assert found(ours, **across) == [("aw3d30", "S082W100_v3.1")]
     assert ("aw3d30", "N035E138_v4.1") in found(theirs, **across)
-    with pgstac_api(dsn, hydrate=False) as url:
-        [bare] = requests.get(f"{url}/search?ids=N035E138_v4.1").json()["features"]
-    assert "datetime" not in bare["properties"]
+    only_a_range = {"datetime": None, "start_datetime": "2007-01-01T00:00:00Z", "end_datetime": "2010-01-01T00:00:00Z"}
+    try:
+        export(write(tmp_path, [item("a", **only_a_range)]), dsn)
+        with pgstac_api(dsn, hydrate=False) as url:
+            [bare] = requests.get(f"{url}/search?ids=a").json()["features"]
+        [whole] = theirs.search(ids="a").items_as_dicts()
+    finally:
+        rows(dsn, "SELECT delete_collection('tiles')")
+    assert ("datetime" in bare["properties"], whole["properties"]["datetime"]) == (False, None)
 
 
 def test_a_second_export_changes_nothing_and_keeps_an_operators_index(dsn):

@@ -1,5 +1,4 @@
 import json
-import re
 import socket
 import subprocess
 import sys
@@ -7,12 +6,10 @@ import sys
 import pytest
 from typer.testing import CliRunner
 
-import jaxa_stac
 from jaxa_stac.cli import app
 from jaxa_stac.errors import UsageError
-from scripts.servers import stac_api
 from tests.search.catalogs import item, ring, write
-from tests.support import FIXTURES, ROOT
+from tests.support import ROOT
 
 SQUARE = {"type": "Polygon", "coordinates": [ring(10, 10, 11, 11)]}
 ITEMS = [
@@ -95,17 +92,6 @@ def test_the_guides_filters_find_something_in_the_example_catalog():
     for each in filters:
         result = CliRunner().invoke(app, ["search", str(ROOT / "catalogs/example"), "--filter", each])
         assert (result.stdout.startswith("collection"), result.stderr) == (True, ""), each
-
-
-def test_the_guides_python_runs_on_a_client_without_cql2(tmp_path, monkeypatch):
-    jaxa_stac.build([FIXTURES / "conforming/aw3d30/N035E138.zip"], tmp_path / "built")
-    monkeypatch.setitem(sys.modules, "cql2", None)
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/search.md").read_text(encoding="utf-8"), re.DOTALL)
-    names = {}
-    with stac_api(tmp_path / "built") as url:
-        exec("\n".join(blocks).replace("http://127.0.0.1:8000", url), names)
-    assert names["heights"].shape == (256, 256)
-    assert [len(names[found]) for found in ("tiles", "fine", "terrain")] == [1, 1, 1]
 
 
 def test_a_misspelt_name_gets_a_note(run):

@@ -1,7 +1,9 @@
 """A second server: with flags, on a catalog that `build` made of local deliveries."""
 
 import hashlib
+import re
 import shutil
+import sys
 import zipfile
 
 import numpy as np
@@ -13,7 +15,7 @@ import jaxa_stac
 from jaxa_stac.search.api import unpacked
 from scripts.servers import stac_api
 from tests.search import catalogs
-from tests.support import FIXTURES, read_items
+from tests.support import FIXTURES, ROOT, read_items
 
 PAGE = "https://maps.example"
 
@@ -58,6 +60,15 @@ def test_rasterio_reads_a_window_of_what_a_search_found(built, served, item_id):
     ):
         assert remote.transform == local.transform
         assert np.array_equal(remote.read(1, window=window), local.read(1, window=window))
+
+
+def test_the_manuals_python_runs_on_a_client_without_cql2(served, monkeypatch):
+    monkeypatch.setitem(sys.modules, "cql2", None)
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/search.md").read_text(encoding="utf-8"), re.DOTALL)
+    names = {}
+    exec("\n".join(blocks).replace("http://127.0.0.1:8000", served), names)
+    assert names["heights"].shape == (256, 256)
+    assert [len(names[found]) for found in ("tiles", "fine", "terrain")] == [2, 3, 1]
 
 
 def test_ranges(served, http):

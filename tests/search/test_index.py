@@ -62,7 +62,8 @@ def test_a_real_build_into_the_catalog_shows_in_the_very_next_search(tmp_path, c
     with open_index(tmp_path / "built") as index:
         assert len(ids(index)) == 1
         jaxa_stac.build(scenes[1:], tmp_path / "built")
-        assert len(found := ids(index)) == len(scenes) > 1
+        found = ids(index)
+        assert len(found) == len(scenes) > 1
         jaxa_stac.remove(tmp_path / "built", found[:1])
         assert ids(index) == found[1:]
 

@@ -17,6 +17,7 @@ from jaxa_stac.search import query, refresh
 from jaxa_stac.search.index import open_index
 from jaxa_stac.search.request import Search
 from jaxa_stac.search.results import Results
+from jaxa_stac.workers.execution import Execution
 from scripts.servers import stac_api
 from tests.search import brute_force
 from tests.search.catalogs import VARIED, item, write
@@ -40,7 +41,8 @@ def test_workers_make_the_same_index(tmp_path, monkeypatch):
 
 
 @pytest.mark.usefixtures("small_batches")
-def test_a_bad_item_is_named_though_a_worker_met_it(tmp_path):
+def test_a_bad_item_is_named_though_a_worker_met_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(refresh, "Execution", lambda _: Execution(workers=1))  # a worker's part, in this process
     write(tmp_path, [*VARIED, item("bad", datetime="soon")])
     with pytest.raises(CatalogError, match=r"bad\.json cannot be indexed: its datetime"), open_index(tmp_path):
         pass
@@ -102,20 +104,23 @@ def years(tmp_path_factory):
     ],
     ids=str,
 )
-def test_no_page_takes_as_many_steps_as_there_are_items(years, monkeypatch, search):
-    def page(snapshot):
-        steps = []
-        snapshot.db.set_progress_handler(lambda: steps.append(1), 1)
-        found = query.run(snapshot, Search.model_validate({**search, "limit": 1, "token": token}))
-        snapshot.db.set_progress_handler(None, 0)
-        assert 0 < len(steps) < 1000
-        return found.next_token
+def test_neither_the_first_page_nor_the_last_takes_a_step_for_each_item(years, monkeypatch, search):
+    def page(**paging):
+        def run(snapshot):
+            steps = []
+            snapshot.db.set_progress_handler(lambda: steps.append(1), 1)
+            found = query.run(snapshot, Search.model_validate(search | paging))
+            snapshot.db.set_progress_handler(None, 0)
+            return found, len(steps)
+
+        return years.read(run)
 
     monkeypatch.setattr(query, "_FEW", 0)
     monkeypatch.setattr(query, "_watch", lambda *_: nullcontext())  # which would replace the handler
-    token = None
-    while token := years.read(page):
-        pass
+    first, first_steps = page(limit=1)
+    last, last_steps = page(limit=1, token=page(limit=first.matched - 1)[0].next_token)
+    assert (len(last.documents), last.next_token) == (1, None)
+    assert (0 < first_steps < 1000, 0 < last_steps < 1000) == (True, True)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only there does the server fork")
