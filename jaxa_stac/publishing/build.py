@@ -125,7 +125,7 @@ def build(
             tasks = publisher.skip_unchanged(found.tasks)
             unchanged = len(publisher.outcomes)
             stage = functools.partial(stage_item, options=item_options)
-            with closing(run_tasks(tasks, options, stage, execution, is_slow=assets == "cog")) as results:
+            with closing(run_tasks(tasks, options, stage, execution, is_slow=item_options.assets == "cog")) as results:
                 for task, result in results:
                     result.products[:] = [(budget.admit(report), staged) for report, staged in result.products]
                     publisher.accept(task, result)
