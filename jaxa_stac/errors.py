@@ -15,3 +15,8 @@ class FormatError(Exception):
 
 class LimitError(Exception):
     """An input is past a configured limit. The message names the file and the limit."""
+
+
+def missing_extra(purpose: str, extra: str) -> str:
+    """The project is not on PyPI, so the advice must not be to install it by name."""
+    return f"{purpose} needs the extra `{extra}`: pip install '.[{extra}]' in the project's folder"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from jaxa_stac.errors import UsageError
+from jaxa_stac.errors import UsageError, missing_extra
 
 
 @contextmanager
@@ -12,4 +12,4 @@ def needs_extra(extra: str, purpose: str) -> Iterator[None]:
     try:
         yield
     except ModuleNotFoundError as error:
-        raise UsageError(f"{purpose} needs the extra `{extra}`: install jaxa-stac[{extra}] ({error})") from error
+        raise UsageError(f"{missing_extra(purpose, extra)} ({error})") from error

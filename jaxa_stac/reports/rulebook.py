@@ -11,6 +11,17 @@ from jaxa_stac.language.translator import ENGLISH, Translator
 from jaxa_stac.reports.digest import NAMES
 from jaxa_stac.reports.escaping import padded
 
+_REAL_FILES = """
+The column **Real** says whether a rule has run on a publisher's file. The other rules follow the documents, and have
+met synthetic files only. These are the real files that the tests check:
+
+| Family | Checked | Never seen |
+|---|---|---|
+| AW3D30 | Five DSMs from East Asian coasts, and the HDR, QAI and LST of one tile | An MSK or STK, versions 1 and 2, and tiles beyond 60° |
+| ALOS | The summaries of one PRISM and one PALSAR scene | A GeoTIFF, and any file of AVNIR-2 |
+| GSMaP | Three consecutive hours of the plain rate, in flat binary | Every other form, and any day or month |
+| Morittai | None | Any file |"""  # noqa: E501
+
 
 def rules_text(rules: Sequence[Rule], say: Translator = ENGLISH) -> str:
     if len(rules) > 1:
@@ -51,7 +62,7 @@ def rules_markdown(rules: Sequence[Rule], documents: Sequence[Document]) -> str:
 def _rule_tables(rules: Sequence[Rule]) -> Iterator[str]:
     yield "# Rules\n"
     yield "Generated from the rules by `make generated`. `jaxa-stac rules ID` explains one."
-    yield "**Real** says whether a rule has run on a publisher's file. The others have met synthetic files only."
+    yield _REAL_FILES
     for prefix, group in groupby(rules, key=lambda rule: rule.id.partition(".")[0]):
         yield f"\n## {prefix}\n"
         yield "| Rule | Severity | Real | Requires |\n|---|---|---|---|"

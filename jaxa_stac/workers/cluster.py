@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from importlib.metadata import version
 
-from jaxa_stac.errors import UsageError
+from jaxa_stac.errors import UsageError, missing_extra
 from jaxa_stac.workers.pool import Pool, Submit
 
 logger = logging.getLogger(__name__)
@@ -32,7 +32,7 @@ def cluster(job: bytes, address: str) -> Iterator[Submit]:
     try:
         distributed = import_module("distributed")  # by name, since it is only partly typed
     except ImportError as error:
-        raise UsageError("a scheduler needs the extra `dask`: install jaxa-stac[dask]") from error
+        raise UsageError(missing_extra("a scheduler", "dask")) from error
     try:
         client = distributed.Client(address, set_as_default=False)
     except (ValueError, TypeError) as error:

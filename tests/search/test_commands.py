@@ -136,4 +136,4 @@ def test_a_missing_extra_is_named(varied, tmp_path, arguments, library, extra):
         [sys.executable, "-c", program, *arguments, varied], capture_output=True, text=True, cwd=tmp_path
     )
     assert (result.returncode, result.stdout) == (2, "")
-    assert f"install jaxa-stac[{extra}]" in result.stderr
+    assert f"pip install '.[{extra}]' in the project's folder" in result.stderr

@@ -30,7 +30,7 @@ def test_an_address_without_a_host_and_port_is_refused_before_dask_is_loaded(add
 
 def test_without_dask_the_error_names_the_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(UsageError, match=r"jaxa-stac\[dask\]"):
+    with pytest.raises(UsageError, match=r"pip install '\.\[dask\]'"):
         outcomes(write_tiles(tmp_path, [0]), process_id, scheduler="tcp://127.0.0.1:8786")
 
 

@@ -69,7 +69,7 @@ def _sort_folder(files: list[File], scenes: Scenes) -> Iterator[Unrecognised]:
 
 
 def _add(parts: dict[str, File], part: str, file: File) -> Iterator[Unrecognised]:
-    # One with a copy's mark is left to the pipeline, which compares the two.
+    # One with a copy's mark is left to validation, which compares the two.
     if (first := parts.setdefault(part, file)) is not file and not copy_mark(file.name):
         what = phrase("summary") if part == "summary" else phrase("raster")
         yield Unrecognised(file.path, phrase("a second {what}, beside {name}", what=what, name=first.name))

@@ -134,7 +134,7 @@ def _in_other_formats(
 
 
 def _doubt(group: Group, company: Company) -> str | None:
-    """Why a file that might have been ours was not taken. One that could not be opened is the pipeline's to report."""
+    """Why a file that might have been ours was not taken. One that could not be opened is validation's to report."""
     if any(file.path in current_scratch().troubles for file in group.files.values()):
         return None
     if company.surrounds(group.folder):

@@ -82,7 +82,7 @@ def grouped(files: Iterable[File], roles: Mapping[str, str], required: Collectio
     """`roles` is by extension, the main file's first."""
     order = list(roles)
     ours = sorted((file for file in files if extension(file) in roles), key=lambda file: order.index(extension(file)))
-    # Where the pipeline reads `a (1).tif` as `a.tif`, `a (1).tfw` must follow it.
+    # Where validation reads `a (1).tif` as `a.tif`, `a (1).tfw` must follow it.
     aliases = {_place(file, file.path): _place(file, file.name) for file in ours if file.alias}
     groups: dict[tuple[str, str], dict[str, File]] = defaultdict(dict)
     for file in ours:
@@ -90,7 +90,7 @@ def grouped(files: Iterable[File], roles: Mapping[str, str], required: Collectio
         groups[aliases.get(place, place)].setdefault(roles[extension(file)], file)
 
     def is_spare_copy(folder: str, name: str, group: Mapping[str, File]) -> bool:
-        """The pipeline compares such files with their originals."""
+        """Validation compares such files with their originals."""
         original = name_key(original_name(name))
         return original != name and (folder, original) in groups and not group.keys() >= set(required)
 
