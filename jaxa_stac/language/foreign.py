@@ -29,10 +29,14 @@ _KNOWN = (
     phrase("XML declaration not well-formed"),
     # xmlschema
     phrase("missing required attribute {name}"),
+    phrase("{name} is not an element of the schema"),
     phrase("{name} attribute not allowed for element"),
     phrase("character data between child elements not allowed"),
     phrase("a simple content element can't have child elements"),
     # gzip, tarfile and zipfile
+    phrase("Error {code} Invalid deflate block found"),
+    phrase("Error {code} Invalid deflate symbol found"),
+    phrase("Error {code} Invalid lookback distance found"),
     phrase("CRC check failed {found} != {expected}"),
     phrase("Incorrect length of data produced"),
     phrase("bad checksum"),

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 from jaxa_stac.delivery.file import File
 from jaxa_stac.formats.values import parse_integer, parse_number
 from jaxa_stac.formats.xml_tree import XmlTree, read_xml
+from jaxa_stac.language.phrases import join
 from jaxa_stac.products.morittai.spec import project as spec
 from jaxa_stac.products.morittai.spec.zones import Zone, split_system
 
@@ -64,7 +65,7 @@ class Project:
         width, height = (parse_integer(text_of(image.find(name))) for name in ("ImageSizeCol", "ImageSizeRow"))
         if width is None or height is None or not (0 <= width < 2**16 and 0 <= height < 2**16):
             return None
-        return StatedSize(width, height, f"{self.name}, {self.tree.location(image)}")
+        return StatedSize(width, height, join(", ", (self.name, self.tree.location(image))))
 
 
 def read_project(file: File) -> Project:
