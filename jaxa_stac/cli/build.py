@@ -100,7 +100,5 @@ def _by_reason(products: Iterable[tuple[ProductReport, str]]) -> Iterator[tuple[
     for product, reason in products:
         by_reason[reason].append(f"{product.id} ({product.path})")
     for reason, names in by_reason.items():
-        for name in (
-            names if len(names) <= _MOST_NAMED else [plural("{count:,} product", "{count:,} products", len(names))]
-        ):
-            yield name, reason
+        counted = plural("{count:,} product", "{count:,} products", len(names))
+        yield from ((name, reason) for name in (names if len(names) <= _MOST_NAMED else [counted]))

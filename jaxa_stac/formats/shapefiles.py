@@ -21,6 +21,7 @@ Ring = list[tuple[float, float]]
 _SIGNATURE = (9994).to_bytes(4, "big")
 _HEADER_BYTES = 100
 _ENTRY = struct.Struct(">2I")
+_HEADER, _SHAPE, _RECORD = phrase("header"), phrase("shape {index}"), phrase("record {number}")
 _BYTES_AS_TEXT = "latin-1"
 
 
@@ -43,7 +44,8 @@ class TableHeader:
 
 
 @contextmanager
-def _pyshp(what: str) -> Iterator[Any]:
+def _pyshp(what: str, **values: int) -> Iterator[Any]:
+    """`what` is filled in only on a fault, since this is entered for every record."""
     import shapefile
 
     try:
@@ -53,7 +55,7 @@ def _pyshp(what: str) -> Iterator[Any]:
     except (FormatError, OSError):
         raise
     except Exception as error:  # pyshp meets corrupt bytes with whatever exception they happen to cause
-        raise FormatError(phrase("has a corrupt {what}: {error}", what=what, error=error)) from error
+        raise FormatError(phrase("has a corrupt {what}: {error}", what=phrase(what, **values), error=error)) from error
 
 
 def _require_size(size: int, declared: int) -> None:
@@ -73,7 +75,7 @@ def _declared_size(stream: BinaryIO, size: int) -> int:
 
 def read_shape_header(shp: BinaryIO, size: int) -> ShapeHeader:
     _declared_size(shp, size)
-    with _pyshp(phrase("header")) as shapefile:
+    with _pyshp(_HEADER) as shapefile:
         reader = shapefile.ShpReader(shp)
         return ShapeHeader(reader.shapeTypeName, tuple(reader.bbox))
 
@@ -84,7 +86,7 @@ def count_shapes(shx: BinaryIO, size: int) -> int:
 
 def read_rings(shp: BinaryIO, shx: BinaryIO, count: int) -> Iterator[list[Ring]]:
     """The rings of each polygon. A null shape has none."""
-    with _pyshp(phrase("header")) as shapefile:
+    with _pyshp(_HEADER) as shapefile:
         reader = shapefile.ShpReader(shp)
     shx.seek(_HEADER_BYTES)
     for index in range(count):
@@ -99,7 +101,7 @@ def read_rings(shp: BinaryIO, shx: BinaryIO, count: int) -> Iterator[list[Ring]]
                     offset=offset,
                 )
             )
-        with _pyshp(phrase("shape {index}", index=index + 1)):
+        with _pyshp(_SHAPE, index=index + 1):
             shape = reader.shape(index, offset, length)
             starts = [*shape.parts, len(shape.points)] if shape.points else []
             rings = [[point[:2] for point in shape.points[a:b]] for a, b in pairwise(starts)]
@@ -113,7 +115,7 @@ def read_table_header(dbf: BinaryIO, size: int) -> TableHeader:
     if head[2] > 12 or head[3] > 31:  # the month and day of its last change
         raise FormatError(phrase("is not a dBASE table: it is {what}", what=sniff.describe(head)))
     _require_size(size, header_bytes + records * record_bytes)
-    with _pyshp(phrase("header")) as shapefile:
+    with _pyshp(_HEADER) as shapefile:
         fields = shapefile.DbfReader(dbf, encoding=_BYTES_AS_TEXT).data_fields
     names = [(_name(field), field.field_type == "C") for field in fields]
     return TableHeader(tuple(name for name, _ in names), tuple(name for name, is_text in names if is_text), records)
@@ -126,12 +128,12 @@ def _name(field: Any) -> bytes:
 
 def read_column(dbf: BinaryIO, field: bytes) -> Iterator[bytes | None]:
     """One field's value in each record, without its padding. A deleted record gives None."""
-    with _pyshp(phrase("header")) as shapefile:
+    with _pyshp(_HEADER) as shapefile:
         reader = shapefile.DbfReader(dbf, encoding=_BYTES_AS_TEXT)
     stored_name = next(each.name for each in reader.data_fields if _name(each) == field)
     records = reader.iterRecords([stored_name], deleted_as_None=True)
     for number in range(1, reader.numRecords + 1):
-        with _pyshp(phrase("record {number}", number=number)):
+        with _pyshp(_RECORD, number=number):
             record = next(records)
         yield None if record is None else _value(record[0])
 

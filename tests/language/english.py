@@ -2,6 +2,9 @@
 
 import re
 
+from typer.testing import CliRunner
+
+from jaxa_stac.cli import app
 from jaxa_stac.language.translator import Translator
 from scripts.translations import WHOLLY_TRANSLATED
 
@@ -9,6 +12,11 @@ JAPANESE = Translator("ja")
 _QUOTED = re.compile(r"`[^`]*`|'[^']*'|\"[^\"]*\"|（詳細: .*）|容認の理由: .*")
 """Commands, and the words of a file, a library or the user."""
 _WORDS = re.compile(r"(?<![\w./=-])(?:[A-Za-z][a-z]* (?:[a-z]{2,}|[0-9]+)|[0-9]+ [a-z]{3,})(?![\w/=-]|\.\w)", re.ASCII)
+
+
+def run_in_japan(*arguments):
+    locale = {"LANGUAGE": None, "LC_ALL": None, "LC_MESSAGES": None, "LANG": "ja_JP.UTF-8"}
+    return CliRunner().invoke(app, list(map(str, arguments)), env=locale, catch_exceptions=False)
 
 
 def english_in(text):

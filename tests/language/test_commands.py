@@ -6,21 +6,14 @@ from html import unescape
 
 import pytest
 from rich.cells import cell_len
-from typer.testing import CliRunner
 
 import jaxa_stac
-from jaxa_stac.cli import app
 from jaxa_stac.reports.text import render_text
-from tests.language.english import JAPANESE, english_in
+from tests.language.english import JAPANESE, english_in, run_in_japan
 from tests.reports import samples
 from tests.support import FIXTURES, run_command, tree
 
-IN_JAPAN = {"LANGUAGE": None, "LC_ALL": None, "LC_MESSAGES": None, "LANG": "ja_JP.UTF-8"}
 SUFFIXES = ("txt", "html", "json", "xml", "sarif")
-
-
-def run(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)), env=IN_JAPAN, catch_exceptions=False)
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +40,7 @@ def reports(broken):
     for language, flags in {"ja": [], "en": ["--lang", "en"]}.items():
         outputs = [f"--output={broken / language}.{suffix}" for suffix in SUFFIXES]
         options = ["--config", broken / "config.toml", "--expect", "morittai-ortho 08OF04", "--workers", 1]
-        assert run("validate", broken / "in", *options, *outputs, *flags).exit_code == 1
+        assert run_in_japan("validate", broken / "in", *options, *outputs, *flags).exit_code == 1
     return {path.name: path.read_text("utf-8") for suffix in SUFFIXES for path in broken.glob(f"??.{suffix}")}
 
 
@@ -91,13 +84,13 @@ def test_columns_line_up():
     products = render_text(samples.mixed(), say=JAPANESE).split("\n\n")[0].splitlines()
     assert {line.split()[0] for line in products} == {"不合格", "検査未完了", "合格"}
     assert {cell_len(re.match(r"\S+ +", line)[0]) for line in products} == {11}
-    rules = run("rules").stdout.splitlines()
+    rules = run_in_japan("rules").stdout.splitlines()
     assert len({cell_len(re.match(r"\S+ +\S+ +", line)[0]) for line in rules}) == 1
     assert [line for line in rules if not line.endswith("。")] == []
 
 
 def test_another_familys_message_stands_under_its_japanese_summary():
-    text = run("validate", FIXTURES / "broken/aw3d30", "--quick").stdout
+    text = run_in_japan("validate", FIXTURES / "broken/aw3d30", "--quick").stdout
     assert re.search(r"エラー aw3d30\.hdr\.corners\n  (- 次の要件を満たしていません: )?ヘッダ情報の四隅", text)
     assert "「AW3D30 Version 4.1 プロダクト説明書」表 3 AW3D30 ヘッダ情報ファイル項目" in text
     group = re.search(
@@ -110,21 +103,21 @@ def test_a_build_in_japanese_writes_the_same_catalog_and_translates_what_it_reme
     delivery = shutil.copytree(broken / "in", tmp_path / "in", ignore=shutil.ignore_patterns("*.tif", "*.zip"))
     tile = FIXTURES / "broken/aw3d30"
     arguments = ["build", delivery, tile, "--include-invalid", "--base-url", "https://example.com/", "--workers", 1]
-    run(*arguments, "--output", tmp_path / "en", "--lang", "en")
-    first = run(*arguments, "--output", tmp_path / "ja").stdout
+    run_in_japan(*arguments, "--output", tmp_path / "en", "--lang", "en")
+    first = run_in_japan(*arguments, "--output", tmp_path / "ja").stdout
     assert tree(tmp_path / "ja") == tree(tmp_path / "en")
-    *remembered, last = run(*arguments, "--output", tmp_path / "en").stdout.splitlines()
+    *remembered, last = run_in_japan(*arguments, "--output", tmp_path / "en").stdout.splitlines()
     assert remembered == first.splitlines()[:-1]
     assert last.startswith("公開しました。アイテム 1 件（変更のないプロダクトは")
     assert "523920.dat は規定より 2,250 バイト小さくなっています。" in first
     assert "もりったい用データには取得日の記録がない" in first
-    assert run("check", tmp_path / "ja", "--quick").stdout.splitlines()[-1].startswith("合格: ")
+    assert run_in_japan("check", tmp_path / "ja", "--quick").stdout.splitlines()[-1].startswith("合格: ")
 
 
 def test_a_mistake_in_the_config_is_told_in_japanese(tmp_path):
     (config := tmp_path / "config.toml").write_text('[[waiver]]\npath = "D:\\data"\n')
     with pytest.raises(jaxa_stac.UsageError, match=r"^設定ファイル .*: 2 行目: 二重引用符の中では"):
-        run("validate", tmp_path, "--config", config)
+        run_in_japan("validate", tmp_path, "--config", config)
 
 
 def test_a_cp932_console_gets_japanese_and_an_escape_for_what_it_lacks(tmp_path, monkeypatch):
