@@ -82,7 +82,7 @@ def test_missing_files_name_the_flag_and_partial_names_what_was_not_checked(tmp_
     red = raster(scene(AVNIR2).write(tmp_path), "03")
     (finding,) = jaxa_stac.validate(red).all_findings()
     assert finding.count == 4
-    assert "summary.txt. Use --partial" in finding.message
+    assert "summary.txt. To accept this, use --partial" in finding.message
     report = jaxa_stac.validate(red, partial=True)
     assert_clean(report)
     skipped = {(each.rule, each.reason) for each in report.products[0].not_checked}
