@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import pytest
 
+from tests.language.english import assert_japanese
 from tests.support import rule_ids
 
 
@@ -22,6 +23,7 @@ class Mutation:
         assert sorted(rule_ids(report)) == sorted([self.rule, *self.also])
         skipped = [each for product in (report, *report.products) for each in product.not_checked]
         assert not [each for each in skipped if "crashed" in each.reason]
+        assert_japanese(report)
 
 
 class Mutations(list):

@@ -8,6 +8,7 @@ import pytest
 
 import jaxa_stac
 from tests.damage import ALONE, COPIED, EXCHANGED, FOREIGN, WHOLE, Pixels, Variable, matrices
+from tests.language.english import assert_japanese
 
 MATRICES = matrices()
 FILES = [(matrix, *each) for matrix in MATRICES for each in matrix.files()]
@@ -105,6 +106,7 @@ def test_damage_fails_the_gate_unless_it_is_listed(matrix, name, product, file, 
     for setting, report in reports(file, folder):
         skipped = [each for part in (report, *report.products) for each in part.not_checked]
         assert not [each for each in skipped if "crashed" in each.reason]
+        assert_japanese(report)
         excuses = matrix.excuses(name, damage, setting)
         expected[setting] = "fails" if not excuses else "warns" if excuses[0].warns else "passes"
         found[setting] = "fails" if report.exit_code else "warns" if warnings_of(report) else "passes"

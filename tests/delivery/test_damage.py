@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from jaxa_stac.delivery.hrefs import file_at
 from jaxa_stac.delivery.scratch import scratch
 from tests.delivery.specimens import check, contents, files_in, packed, rewrite
+from tests.language.english import assert_japanese
 
 BINARY = (".tif", ".h5", ".dat", ".shp", ".shx", ".dbf")
 EDGE_BYTES = 1500
@@ -33,6 +34,7 @@ def verdict_on(path, **options):
     report = check(path, **options)
     reasons = [each.reason for part in (report, *report.products) for each in part.not_checked if each.incomplete]
     assert [reason for reason in reasons if "crashed" in reason] == []
+    assert_japanese(report)
     return report.status
 
 
