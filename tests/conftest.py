@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -31,3 +32,9 @@ def real_data():
     if not (folder := os.environ.get("JAXA_STAC_REAL_DATA")):
         pytest.skip("JAXA_STAC_REAL_DATA does not name the folder of real files")
     return Path(folder)
+
+
+def pytest_collection_finish():
+    """Or each collection of garbage would go through every test and every library again."""
+    gc.collect()
+    gc.freeze()
