@@ -2,15 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test bench lint generated translations pins
+.PHONY: demo test test-slow bench lint generated translations pins
 
 demo: $(READY)
 	@PATH="$(CURDIR)/$(BIN):$$PATH" sh scripts/demo.sh
 
 # Compiled first, or each process that a test starts would do it again where bytecode is not kept.
-test: $(READY)
+test: MARKED := not slow
+test-slow: MARKED := slow
+test test-slow: $(READY)
 	$(BIN)/python -m compileall -q jaxa_stac
-	$(BIN)/pytest --numprocesses auto --dist worksteal -q
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist worksteal -q -m "$(MARKED)"
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -21,6 +21,7 @@ from benchmarks.harness import Case, as_fast, at_most, benchmark, compare, real_
 )
 def test_cases_take_turns_and_their_medians_meet_the_target_or_not(target, shown, monkeypatch):
     spent = []
+    monkeypatch.setattr(harness.gc, "collect", lambda: None)
     monkeypatch.setattr(harness, "clock", lambda: sum(spent))
     ours = itertools.chain([900, 1, 70, 2])
     work = Case("work", lambda: spent.append(next(ours)), prepare=lambda: spent.append(500))

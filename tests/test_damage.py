@@ -10,6 +10,8 @@ import jaxa_stac
 from tests.damage import ALONE, COPIED, EXCHANGED, FOREIGN, WHOLE, Pixels, Variable, matrices
 from tests.language.english import assert_japanese
 
+pytestmark = pytest.mark.slow
+
 MATRICES = matrices()
 FILES = [(matrix, *each) for matrix in MATRICES for each in matrix.files()]
 

@@ -11,6 +11,8 @@ from jaxa_stac.delivery.scratch import scratch
 from tests.delivery.specimens import check, contents, files_in, packed, rewrite
 from tests.language.english import assert_japanese
 
+pytestmark = pytest.mark.slow
+
 BINARY = (".tif", ".h5", ".dat", ".shp", ".shx", ".dbf")
 EDGE_BYTES = 1500
 EXAMPLES = 20

@@ -94,6 +94,7 @@ def test_a_passing_failure_is_retried(fault, scene, web):
 @pytest.mark.parametrize(
     ("family", "form"), [*((family, "folder") for family in RECIPES), ("alos", "zip"), ("alos", "tar.gz")]
 )
+@pytest.mark.slow
 def test_a_server_that_fails_at_any_moment_leaves_the_run_incomplete(family, form, quick, specimens, web, tmp_path):
     specimen = specimens(family)
     specimen.copy_to(web.folder) if form == "folder" else specimen.archive_to(web.folder, form)

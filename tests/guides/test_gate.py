@@ -9,6 +9,8 @@ from jaxa_stac.products.registry import families
 from tests.guides.runner import Guide
 from tests.support import FIXTURES, ROOT, run_command
 
+pytestmark = pytest.mark.slow
+
 
 def examples(page, language):
     return re.findall(rf"(?m)^```{language}\n([^\n].*?)^```$", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)

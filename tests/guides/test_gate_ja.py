@@ -1,9 +1,13 @@
 import re
 import shlex
 
+import pytest
+
 from tests.guides.runner import Guide
 from tests.language.english import run_in_japan
 from tests.support import FIXTURES
+
+pytestmark = pytest.mark.slow
 
 
 class WindowsGuide(Guide):

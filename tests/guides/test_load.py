@@ -22,6 +22,8 @@ from scripts.servers import stac_api
 from tests.guides.runner import Guide
 from tests.support import ROOT
 
+pytestmark = pytest.mark.slow
+
 ADDRESS, BOX = "http://127.0.0.1:8000", (135.9, 33.6, 136.1, 33.8)
 POINT, ROW, COLUMN = "-57.02, -2.97", 629, 3029
 HOURS = np.array(["2024-01-10T06", "2024-01-10T07", "2024-01-10T08"], "datetime64[ns]")

@@ -7,11 +7,14 @@ from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
+import pytest
 import rasterio
 
 from jaxa_stac.products.aw3d30.synth import generate
 from tests.guides.runner import Guide
 from tests.publishing.commands import command
+
+pytestmark = pytest.mark.slow
 
 
 class QuickGuide(Guide):

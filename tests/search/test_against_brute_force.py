@@ -10,6 +10,8 @@ from jaxa_stac.search.results import Results
 from tests.search import brute_force, queries
 from tests.search.catalogs import VARIED
 
+pytestmark = pytest.mark.slow
+
 
 def names(items):
     return [(item["collection"], item["id"]) for item in items]

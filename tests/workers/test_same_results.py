@@ -1,10 +1,14 @@
 import json
 import shutil
 
+import pytest
+
 import jaxa_stac
 from jaxa_stac.catalog.write import writer
 from jaxa_stac.products.registry import families
 from tests.support import FIXTURES, run_command, tree
+
+pytestmark = pytest.mark.slow
 
 INPUTS = ["broken", "conforming/alos/ALPSRS146796860-W1.5GMA.tar.gz"]
 

@@ -11,7 +11,7 @@ from jaxa_stac.formats.text import Text
 from jaxa_stac.formats.values import parse_date
 from jaxa_stac.products.aw3d30.spec.documents import MISSION
 from jaxa_stac.products.aw3d30.spec.grid import TileId
-from jaxa_stac.products.common.orbit import FRAMES, LAST_ORBIT, Position
+from jaxa_stac.products.common.orbit import CYCLE, FRAMES, LAST_ORBIT, Position
 
 _ROW = re.compile(r"([^,\s]+),([^,\s]+),([0-9]{1,9}),([0-9]{1,9}),([0-9]{1,9}),([^,\s]+),([^,]*),?")
 _ORBIT_IN_ID = re.compile(r"_([0-9]{5})[NFB][0-9]{4}")
@@ -41,7 +41,11 @@ class SceneList:
     def far_from(self, tile: TileId) -> list[Scene]:
         longitude, latitude = tile.west + 0.5, tile.south + 0.5
         reach = _REACH + _KILOMETRES_PER_DEGREE * max(0, abs(latitude) - _LAST_LATITUDE)
-        return [each for each in self._sound() if each.position.kilometres_from(longitude, latitude) > reach]
+        # The ground track repeats, so a tile's scenes were taken from a handful of places.
+        places = [(each, (each.position.orbit % CYCLE, each.position.frame)) for each in self._sound()]
+        distinct = {place for _, place in places}
+        far = {place for place in distinct if Position(*place).kilometres_from(longitude, latitude) > reach}
+        return [each for each, place in places if place in far]
 
     def gathering(self, strays: Sequence[Scene]) -> Position | None:
         """Where these scenes lie, if nearly all of the list is among them and in one place."""

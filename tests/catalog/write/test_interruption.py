@@ -18,6 +18,8 @@ from jaxa_stac.publishing.remove import collection_text
 from tests.catalog.products import BASE_URL, assert_sound, build, granule, hour_id, items, other_granule
 from tests.support import ROOT, rule_ids, run_command, tree
 
+pytestmark = pytest.mark.slow
+
 NEW_URL = "https://example.org/moved"
 
 

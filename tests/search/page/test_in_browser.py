@@ -3,10 +3,13 @@
 from pathlib import Path
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.reports.test_html import IS_LAND, ON_SCREEN
 from tests.search.page import sample
+
+pytestmark = pytest.mark.slow
 
 expect.set_options(timeout=30_000)
 
