@@ -124,6 +124,11 @@ def file_path(product: "ProductReport | None", finding: Finding) -> str:
     return posixpath.join(product.path, finding.file)
 
 
+def has_errors(product: "ProductReport") -> bool:
+    """Whether it has one that is not waived. In a comparison, such a product casts no doubt on another."""
+    return any(finding.gates(Severity.ERROR) for finding in product.findings)
+
+
 def verdict(findings: Iterable[Finding], not_checked: Iterable[NotChecked], fail_on: Severity) -> Status:
     if any(finding.gates(fail_on) for finding in findings):
         return Status.FAILED

@@ -5,12 +5,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import filterfalse
 
 from jaxa_stac.config.options import Options
 from jaxa_stac.conformance.delivery_rules import DUPLICATE_ID, SAME_PIXELS
 from jaxa_stac.conformance.engine import finding, run_rules_across
-from jaxa_stac.conformance.report import Finding, NotChecked, ProductReport
-from jaxa_stac.conformance.rules import ERROR, Mismatch, RuleSet
+from jaxa_stac.conformance.report import Finding, NotChecked, ProductReport, has_errors
+from jaxa_stac.conformance.rules import Mismatch, RuleSet
 from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.hrefs import file_at
 from jaxa_stac.delivery.scratch import scratch
@@ -60,7 +61,7 @@ def compare(products: Sequence[ProductReport], options: Options, tasks: Sequence
 def pixels_are_distinct(delivery: Delivered) -> Iterator[Mismatch]:
     """A product that has errors of its own is the one at fault, and casts no doubt on another."""
     groups: dict[tuple[str, bytes], list[tuple[ProductReport, str]]] = defaultdict(list)
-    for product in filter(_has_no_error, delivery.products):
+    for product in filterfalse(has_errors, delivery.products):
         for part, value in product.fingerprint.parts.items() if product.fingerprint else ():
             name, _, role = part.partition(":")
             if name == "pixels":
@@ -82,7 +83,7 @@ def mark_duplicate_ids(
     namesakes: dict[tuple[str, str], list[int]] = defaultdict(list)
     marked = sorted(products, key=report_order)
     for number, product in enumerate(marked):
-        if product.fingerprint and _has_no_error(product):
+        if product.fingerprint and not has_errors(product):
             namesakes[product.kind, product.fingerprint.item_id].append(number)
     find_file = _file_finder(tasks)
     for (kind, item_id), numbers in namesakes.items():
@@ -130,10 +131,6 @@ def _against_firsts(
 def _overlap(products: Iterable[ProductReport]) -> bool:
     roles = [role for each in products if each.fingerprint for role in each.fingerprint.hrefs]
     return len(set(roles)) < len(roles)
-
-
-def _has_no_error(product: ProductReport) -> bool:
-    return not any(each.gates(ERROR) for each in product.findings)
 
 
 def _file_name(product: ProductReport, role: str) -> str:

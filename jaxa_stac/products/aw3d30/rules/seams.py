@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from jaxa_stac.conformance.report import ProductReport
+from jaxa_stac.conformance.report import ProductReport, has_errors
 from jaxa_stac.conformance.rules import ERROR, WARNING, Mismatch, RuleSet
 from jaxa_stac.products.aw3d30.seams import EAST, NORTH, OPPOSITE, SIDES, Edges, Seam
 from jaxa_stac.products.aw3d30.spec.documents import V21, V41
@@ -38,7 +38,7 @@ class _Mosaic:
         self._cells: dict[TileId, list[_Tile]] = defaultdict(list)
         for report, packed in delivered.having(EDGES):
             # A tile with errors of its own casts no doubt on its neighbours.
-            if (cell := TileId.parse(report.id[:8])) and not any(each.gates(ERROR) for each in report.findings):
+            if (cell := TileId.parse(report.id[:8])) and not has_errors(report):
                 self._cells[cell].append(_Tile(report, cell, Edges(packed)))
         self.broken = [
             (tile, side, other)

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from jaxa_stac.conformance.report import ProductReport
+from jaxa_stac.conformance.report import ProductReport, has_errors
 from jaxa_stac.conformance.rules import ERROR, WARNING, Mismatch, RuleSet
 from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.scratch import current_scratch, scratch
@@ -169,7 +169,7 @@ def _difference(like: ProductReport, *forms: dict[str, File]) -> tuple[int, Plac
 
 
 def _sound(delivery: Delivered, part: str) -> list[tuple[ProductReport, bytes]]:
-    return [each for each in delivery.having(part) if not any(finding.gates(ERROR) for finding in each[0].findings)]
+    return [each for each in delivery.having(part) if not has_errors(each[0])]
 
 
 def _roles(*products: ProductReport) -> set[str]:

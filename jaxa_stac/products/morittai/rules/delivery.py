@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxa_stac.conformance.report import ProductReport
+from jaxa_stac.conformance.report import ProductReport, has_errors
 from jaxa_stac.conformance.rules import ERROR, WARNING, Mismatch, RuleSet
 from jaxa_stac.language.phrases import join, phrase
 from jaxa_stac.products.family import Delivered
@@ -68,7 +68,7 @@ class _Grid:
 
     def __init__(self, delivered: Delivered) -> None:
         # A file that has errors of its own casts no doubt on another.
-        faulty = {each.path for each in delivered.products if any(found.gates(ERROR) for found in each.findings)}
+        faulty = {each.path for each in delivered.products if has_errors(each)}
         lattices, pixels = (
             {report.path: part for report, part in delivered.having(name) if report.path not in faulty}
             for name in (fingerprints.LATTICE, fingerprints.PIXELS)
