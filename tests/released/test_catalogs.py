@@ -1,6 +1,9 @@
 """catalogs-1 holds what the first release built from two synthetic hours, one of them zipped, in each asset mode.
 
 `url` was built with --asset-url, and `link` without a base URL. The folder that they were built in reads /srv/released.
+
+The other folders are named after the release that wrote them, from synthetic products. `stopped` was killed while it
+updated an Item. `stopped-uncompared` was killed before it withdrew the last of its three hours, which is flipped.
 """
 
 import shutil
@@ -9,7 +12,8 @@ from pathlib import Path
 import pytest
 
 import jaxa_stac
-from tests.catalog.products import BASE_URL, granule, hour_id, items, load
+from tests.catalog.products import BASE_URL, assert_sound, granule, hour_id, items, load
+from tests.products.gsmap.granules import flat
 from tests.support import rule_ids, tree
 
 NEW = "2024-07-03T00"
@@ -67,3 +71,27 @@ def test_relinking_brings_one_up_to_date_without_its_deliveries(home):
     assert load(home / "cog/catalog.json")["jaxa-stac:assets"] == "cog"
     assert (home / "cog/gsmap-hourly/footprints.png").is_file()
     assert problems(home, "cog") == []
+
+
+def released(name, tmp_path):
+    return shutil.copytree(Path(__file__).parent / f"catalogs-{name}", tmp_path / "catalog")
+
+
+def test_a_catalog_of_the_second_release_is_sound_and_grows(tmp_path):
+    catalog = released("404a3a0/whole", tmp_path)
+    before = {name: data for name, data in tree(catalog).items() if "_v" in name}
+    assert_sound(catalog)
+    result = jaxa_stac.build(flat(tmp_path / "in", time="2024-07-01T02"), catalog, workers=1)
+    assert (result.report.exit_code, len(items(catalog)), before.items() <= tree(catalog).items()) == (0, 4, True)
+    assert_sound(catalog)
+
+
+@pytest.mark.parametrize("release", ["2be2fd6", "404a3a0"])
+def test_the_next_build_finishes_the_update_that_a_release_was_killed_in(release, tmp_path):
+    catalog = released(f"{release}/stopped", tmp_path)
+    assert rule_ids(jaxa_stac.check(catalog)).count("catalog.unfinished") == 1
+    assert jaxa_stac.build(granule(tmp_path / "in", NEW), catalog, workers=1).report.exit_code == 0
+    assert {hour_id(each) for each in ("2024-06-30T00", "2024-07-01T00", NEW)} <= items(catalog).keys()
+    assert items(catalog)[hour_id()].document["bbox"] == [131, 30, 132, 31]
+    assert_sound(catalog)
+    assert not (catalog / ".jaxa-stac").exists()
