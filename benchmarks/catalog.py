@@ -77,56 +77,66 @@ def hours(folder: Path) -> Iterator[Row]:
 
         return Case(name, add, prepare=deliver)
 
-    yield compare(adding(f"Adding a granule to {large:,} Items", large), adding(f"to {small:,}", small), at_most(3))
+    yield compare(adding(f"Adding a granule to {large:,} Items", large), adding(f"to {small:,}", small), at_most(1.5))
 
 
 def write_hours(granule: Path, catalog: Path, count: int) -> float:
     """Seconds for all that a build does after its workers, on copies of one granule's result for `count` hours."""
     from jaxa_stac.catalog.hrefs import AssetUrls
+    from jaxa_stac.catalog.write.files import unique_path
     from jaxa_stac.catalog.write.folders import item_address
     from jaxa_stac.catalog.write.writer import open_catalog
     from jaxa_stac.config.options import load_options
     from jaxa_stac.conformance.report import Fingerprint
     from jaxa_stac.products.family import Product
     from jaxa_stac.publishing.cache import BuildCache
-    from jaxa_stac.publishing.publisher import Publisher
+    from jaxa_stac.publishing.commit import commit
+    from jaxa_stac.publishing.drafts import ItemOptions, draft_item
+    from jaxa_stac.publishing.fates import Terms
+    from jaxa_stac.publishing.neighbours import Neighbours
     from jaxa_stac.publishing.remove import collection_text
-    from jaxa_stac.publishing.staging import ItemOptions, stage_item
+    from jaxa_stac.publishing.stage import Stage
+    from jaxa_stac.publishing.staged import DRAFT, Staged
+    from jaxa_stac.publishing.unchanged import EarlierBuilds
+    from jaxa_stac.validation import comparisons
     from jaxa_stac.validation.delivery import check_delivery
     from jaxa_stac.validation.find import plan
     from jaxa_stac.validation.task import TaskResult, TaskRunner
 
     options, urls = load_options(), AssetUrls({str(granule.parent): "https://example.com/data"})
-    item_options = ItemOptions(
-        catalog=catalog, assets="link", urls=urls, include_invalid=False, partial=False, staging=catalog
-    )
-    (task,) = plan(granule, options).tasks
-    ((report, staged_item),) = (
-        TaskRunner(options, functools.partial(stage_item, options=item_options)).run(task).products
-    )
-    text = collection_text(report.kind)
-    assert isinstance(task, Product)
-    assert staged_item
-    assert staged_item.contribution
-    assert text
-    template, file = orjson.dumps(staged_item.contribution.item), task.files["data"]
-
-    start = clock()
-    paths = (f"{file.location}.{number}" for number in range(count))
-    tasks = [replace(task, path=path, files={"data": replace(file, path=path, location=path)}) for path in paths]
     with open_catalog(catalog, collection_text, BASE_URL) as writer, closing(BuildCache(catalog)) as cache:
-        publisher = Publisher(writer, cache, options, item_options, replace=False)
-        for number, each in enumerate(publisher.skip_unchanged(tasks)):
+        item_options = ItemOptions(
+            catalog=catalog, assets="link", urls=urls, include_invalid=False, scratch=writer.scratch
+        )
+        (task,) = plan(granule, options).tasks
+        ((report, first),) = TaskRunner(options, functools.partial(draft_item, options=item_options)).run(task).products
+        text = collection_text(report.kind)
+        assert isinstance(task, Product)
+        assert isinstance(first, Staged)
+        assert first.draft
+        assert text
+        template, file = (first.draft / DRAFT).read_bytes(), task.files["data"]
+
+        start = clock()
+        paths = (f"{file.location}.{number}" for number in range(count))
+        tasks = [replace(task, path=path, files={"data": replace(file, path=path, location=path)}) for path in paths]
+        earlier = EarlierBuilds(cache, catalog, [])
+        stage = Stage(earlier, options, item_options)
+        for number, each in enumerate(tasks):
             item = _at_hour(template, FIRST_HOUR + timedelta(hours=number))
-            contribution, address = replace(staged_item.contribution, item=item), item_address(text, item["id"]) or ()
-            result = replace(staged_item, contribution=contribution, address=address, origins={"data": each.path})
+            (draft := unique_path(writer.scratch)).mkdir()
+            (draft / DRAFT).write_bytes(orjson.dumps(item))
+            address, origins = item_address(text, item["id"]) or (), {"data": each.path}
+            staged = replace(first, address=address, origins=origins, names={each.path: file.name}, draft=draft)
             # Hours with the same pixels would fail.
-            own = Fingerprint({"pixels": number.to_bytes(16)}, {"data": each.path}, item["id"])
-            hour = replace(report, id=item["id"], path=each.path, fingerprint=own)
-            publisher.accept(each, TaskResult([(hour, result)]))
-        comparison = publisher.finish([], tasks)
-    assert check_delivery(comparison, [], options).status == "passed"
-    assert len({each.address for each in publisher.outcomes}) == count
+            own = Fingerprint({"pixels": number.to_bytes(16)}, origins, item["id"])
+            stage.add(each, TaskResult([(replace(report, id=item["id"], path=each.path, fingerprint=own), staged)]))
+        terms = Terms(functools.partial(comparisons.compare, options=options, tasks=tasks), False, False)
+        decision = Neighbours(catalog, cache, urls, options).decide(stage.products, terms)
+        fates = commit(decision.fates, writer, earlier, partial=False)
+        stage.clear(tasks)
+    assert check_delivery((each.report for each in fates), decision.comparison, [], options).status == "passed"
+    assert sum(each.is_put for each in fates) == count
     return clock() - start
 
 

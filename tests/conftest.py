@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite("tests.support", "tests.mutation", "tests.guides.runner", "tests.language.english")
-pytest_plugins = ["tests.s3"]
+pytest_plugins = ["tests.s3", "tests.catalog.write.saboteur"]
 os.environ["LANGUAGE"] = "en"  # whatever the developer's locale, also in the commands that tests start
 
 settings.register_profile(

@@ -24,6 +24,7 @@ KEYS_FIELD = "conformance:assets"
 CATALOG = "catalog.json"
 COLLECTION = "collection.json"
 REPORT = "conformance.json"
+FINGERPRINTS = "conformance-fingerprints.json"
 THUMBNAIL = "thumbnail.png"
 FOOTPRINTS = "footprints.png"
 """A Collection's thumbnail."""
@@ -33,8 +34,9 @@ INCOMING = "incoming"
 """In an Item's folder, while the Item is being updated."""
 WORK = ".jaxa-stac"
 JOURNAL = f"{WORK}/journal"
+STAGED = f"{WORK}/staged"
 LOCK = ".jaxa-stac.lock"
-"""These three exist only while a writer is at work, or after it was killed."""
+"""These four exist only while a writer is at work, or after it was stopped."""
 
 MOST_LINKS = 1000
 SAFE_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9._-]{0,199}")

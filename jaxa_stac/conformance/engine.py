@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from jaxa_stac.conformance.documents import Document
-from jaxa_stac.conformance.report import Finding, NotChecked
+from jaxa_stac.conformance.report import Finding, NotChecked, ProductKey, key_of
 from jaxa_stac.conformance.rules import INFO, CannotCheck, Excused, Facts, Mismatch, Rule
 from jaxa_stac.language.phrases import join, phrase, words_of
 
@@ -23,9 +23,9 @@ def run_rules(rules: Iterable[Rule], facts: Facts) -> tuple[list[Finding], list[
     return [each for _, each in findings], not_checked
 
 
-def run_rules_across(rules: Iterable[Rule], facts: Facts) -> tuple[list[tuple[object, Finding]], list[NotChecked]]:
-    """Each finding comes after the product that its rule blamed, if it blamed one."""
-    findings: list[tuple[object, Finding]] = []
+def run_rules_across(rules: Iterable[Rule], facts: Facts) -> tuple[list[tuple[Mismatch, Finding]], list[NotChecked]]:
+    """Each finding comes after its mismatch, which says which product is at fault."""
+    findings: list[tuple[Mismatch, Finding]] = []
     not_checked: list[NotChecked] = []
     for rule in rules:
         assert rule.check
@@ -39,7 +39,10 @@ def run_rules_across(rules: Iterable[Rule], facts: Facts) -> tuple[list[tuple[ob
                 continue
             try:
                 for each in _fold(rule.check(facts, *subject)):
-                    findings.append((each.product, finding(rule, each, facts.document)))
+                    if isinstance(each, CannotCheck):
+                        not_checked.append(_skipped(rule, each.args))
+                        continue
+                    findings.append((each, finding(rule, each, facts.document)))
                     if each.unread:
                         not_checked.append(NotChecked(rule.id, phrase("not all of {file} was read", file=each.file)))
             except CannotCheck as lack:
@@ -81,15 +84,18 @@ def _skipped(rule: Rule, reasons: Sequence[object]) -> NotChecked:
     return NotChecked(rule.id, words_of(excuse or reasons[0]), excused=excuse is not None)
 
 
-def _fold(mismatches: Iterable[Mismatch]) -> list[Mismatch]:
-    kept: dict[tuple[int, str], list[Mismatch]] = defaultdict(list)
-    counts: dict[tuple[int, str], int] = defaultdict(int)
+def _fold(mismatches: Iterable[Mismatch | CannotCheck]) -> list[Mismatch | CannotCheck]:
+    kept: dict[tuple[ProductKey | None, str], list[Mismatch]] = defaultdict(list)
+    counts: dict[tuple[ProductKey | None, str], int] = defaultdict(int)
+    folded: list[Mismatch | CannotCheck] = []
     for mismatch in mismatches:
-        place = id(mismatch.product), mismatch.file
+        if isinstance(mismatch, CannotCheck):
+            folded.append(mismatch)
+            continue
+        place = mismatch.product and key_of(mismatch.product), mismatch.file
         counts[place] += mismatch.count
         if len(kept[place]) <= MOST_FINDINGS:
             kept[place].append(mismatch)
-    folded = []
     for place, group in kept.items():
         if len(group) <= MOST_FINDINGS:
             folded += group

@@ -8,6 +8,7 @@ from enum import StrEnum
 from typing import Any
 
 from jaxa_stac.conformance.rules import Excerpt, Severity
+from jaxa_stac.language.phrases import phrase
 
 REPORT_VERSION = 1
 
@@ -137,13 +138,15 @@ def verdict(findings: Iterable[Finding], not_checked: Iterable[NotChecked], fail
 
 @dataclass(frozen=True, slots=True)
 class Fingerprint:
-    """The little that a reading leaves, by which a product is compared with the others of its run."""
+    """The little that a reading leaves, by which a product is compared with others."""
 
     parts: Mapping[str, bytes]
     """Whatever its family chose, such as a hash of the pixels or samples of the edges."""
     hrefs: Mapping[str, str]
     """Of its files, by role."""
     item_id: str
+    published: Mapping[str, str] = field(default_factory=dict)
+    """For a product that is in the catalog and not in the run: by role, the checksums that its files had."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -181,6 +184,25 @@ class ProductReport:
             "findings": [finding.to_dict(self) for finding in self.findings],
             "not_checked": [each.to_dict() for each in self.not_checked],
         }
+
+
+ProductKey = tuple[str, str, str, tuple[str, ...]]
+
+
+def key_of(product: ProductReport) -> ProductKey:
+    """What tells the products of a run apart, and orders them. Findings do not change it."""
+    hrefs = product.fingerprint.hrefs.values() if product.fingerprint else ()
+    return product.path, product.kind, product.id, tuple(hrefs)
+
+
+def is_published(product: ProductReport) -> bool:
+    """Whether it is a neighbour from the catalog, and not a product of the run."""
+    return bool(product.fingerprint and product.fingerprint.published)
+
+
+def label(product: ProductReport) -> str:
+    """How a message about another product names this one."""
+    return phrase("the published {path}", path=product.path) if is_published(product) else product.path
 
 
 @dataclass(frozen=True, kw_only=True)

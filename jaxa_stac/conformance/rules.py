@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from jaxa_stac.conformance.documents import Clause, Document
 from jaxa_stac.language.phrases import Phrase, phrase
@@ -50,8 +50,10 @@ class Mismatch:
     excerpt: Excerpt | None = None
     unread: bool = False
     """It means that data was not read, and no other rule's `needs` will say so. A waiver then cannot give a pass."""
-    product: object = field(default=None, compare=False, repr=False)
+    product: Any = field(default=None, compare=False, repr=False)
     """For a rule that compares products: the report of the one that is at fault. Otherwise the delivery is."""
+    tied_with: Any = field(default=None, compare=False, repr=False)
+    """The report of a product that may just as well be the one at fault."""
 
 
 class Excused(Phrase):
@@ -65,7 +67,10 @@ class Excused(Phrase):
 
 
 class CannotCheck(Exception):  # noqa: N818
-    """Raised by a rule that lacks something it needs. The message is the reason in the report."""
+    """Raised by a rule that lacks something it needs. The message is the reason in the report.
+
+    A rule that can still check the rest yields it instead.
+    """
 
 
 @dataclass(kw_only=True)
@@ -81,7 +86,7 @@ class Facts:
 
 
 F = TypeVar("F", bound=Facts)
-Check = TypeVar("Check", bound=Callable[..., Iterable[Mismatch]])
+Check = TypeVar("Check", bound=Callable[..., Iterable[Mismatch | CannotCheck]])
 
 
 @dataclass(frozen=True)
@@ -94,7 +99,7 @@ class Rule:
     met_real_file: bool = False
     needs: tuple[str, ...] = ()
     each: tuple[str, ...] = ()
-    check: Callable[..., Iterable[Mismatch]] | None = None
+    check: Callable[..., Iterable[Mismatch | CannotCheck]] | None = None
     """None for a rule that is not run on facts, such as those in `delivery_rules`."""
     split_from: str | None = None
     """The rule that once gave these findings. Waivers and overrides that name it go on covering them."""

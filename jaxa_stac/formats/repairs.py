@@ -13,9 +13,15 @@ TURNS: Mapping[str, Callable[[NDArray[Any]], NDArray[Any]]] = {
     "transposed": np.transpose,
 }
 """Each undoes itself. The words follow "is"."""
+_HALF_TURN = frozenset({"flipped top to bottom", "mirrored left to right"})
 
 _SMOOTHER = 3
 _FEWEST_STEPS = 64
+
+
+def moves(turn: str) -> frozenset[str]:
+    """The simplest turns that make up one of `TURNS`, or several that are joined by "and"."""
+    return _HALF_TURN if turn == "turned by 180°" else frozenset(turn.split(" and "))
 
 
 def is_byte_swapped(rows: NDArray[np.integer[Any]]) -> bool:

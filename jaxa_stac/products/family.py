@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from jaxa_stac.conformance.documents import Document
 from jaxa_stac.conformance.expected import Place
-from jaxa_stac.conformance.report import ProductReport, Unrecognised
+from jaxa_stac.conformance.report import ProductReport, Unrecognised, has_errors
 from jaxa_stac.conformance.rules import Excused, F, Facts, RuleSet
 from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.hrefs import file_at
-from jaxa_stac.errors import UsageError
+from jaxa_stac.errors import FormatError, UsageError
 from jaxa_stac.language.phrases import phrase
 
 if TYPE_CHECKING:
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
     from jaxa_stac.stac.collections import CollectionText
     from jaxa_stac.stac.layers import Layer, Picture
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,20 +77,43 @@ class Coverage:
 
 @dataclass(kw_only=True)
 class Delivered(Facts):
-    """A family's products in one run, for the rules that look across them."""
+    """A family's products, for the rules that look across them."""
 
     products: Sequence[ProductReport]
+    """Those of the run."""
+    published: Sequence[ProductReport] = ()
+    """In a build, their neighbours in the catalog."""
     file_at: Callable[[str], File] = file_at
+    _surveys: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     def having(self, part: str) -> list[tuple[ProductReport, bytes]]:
-        """The products whose fingerprint has this part, each with that."""
-        prints = ((each, each.fingerprint.parts) for each in self.products if each.fingerprint)
+        """The products and neighbours whose fingerprint has this part, each with that."""
+        prints = ((each, each.fingerprint.parts) for each in (*self.products, *self.published) if each.fingerprint)
         return [(product, parts[part]) for product, parts in prints if part in parts]
 
+    def sound(self, part: str) -> list[tuple[ProductReport, bytes]]:
+        """As `having`, but for those with errors of their own, which cast no doubt on another."""
+        return [each for each in self.having(part) if not has_errors(each[0])]
+
+    def survey(self, make: Callable[[Delivered], T]) -> T:
+        """`make(self)`, which runs once however many rules need it."""
+        if make not in self._surveys:
+            self._surveys[make] = make(self)
+        made: T = self._surveys[make]
+        return made
+
     def files(self, product: ProductReport) -> dict[str, File]:
-        """By role, for the rare pair that must be read again. Call it, and read them, in a `scratch` block."""
-        hrefs = product.fingerprint.hrefs if product.fingerprint else {}
-        return {role: self.file_at(href) for role, href in hrefs.items()}
+        """By role, for the rare pair that must be read again. Call it, and read them, in a `scratch` block.
+
+        Raises:
+            FormatError, LimitError, OSError: If they are gone, or a published product's have changed.
+        """
+        assert product.fingerprint
+        files = {role: self.file_at(href) for role, href in product.fingerprint.hrefs.items()}
+        for role, checksum in product.fingerprint.published.items():
+            if not checksum.endswith(files[role].sha256()):
+                raise FormatError(phrase("it has changed since it was published"))
+        return files
 
 
 class NoItemError(Exception):
@@ -105,7 +130,7 @@ class Family(ABC, Generic[F]):
     rules: RuleSet[F]
     delivery_rules: RuleSet[Delivered] = RuleSet()
     has_forms: bool = False
-    """Several products may make one Item. Before `build` joins one to an earlier build's, it runs `delivery_rules`."""
+    """Several products may make one Item. None joins an Item without being compared with the others."""
     parts: tuple[str, ...] = ()
     """What a product may lack, as `[required]` in the config names it."""
     order: int = 0
@@ -139,8 +164,17 @@ class Family(ABC, Generic[F]):
         """What `delivery_rules` compare, by name: a few kilobytes at most.
 
         A part named `pixels` or `pixels:ROLE` is a hash, which no sound product of another id may have too.
+        Catalogs store these parts, so a change to what one holds needs a new version in `catalog.write.fingerprints`.
         """
         return {}
+
+    def place(self, kind: str, item_id: str) -> str | None:
+        """An Item's id without its version, which is also in that Item's sub-catalog. None if it has no neighbours."""
+        return None
+
+    def places_around(self, kind: str, place: str) -> Iterable[str]:
+        """Those whose published Items `delivery_rules` compare with a product at this place."""
+        return ()
 
     @abstractmethod
     def item(self, facts: F) -> pystac.Item:

@@ -11,22 +11,25 @@ from jaxa_stac.catalog.layout import AssetHrefs, AssetMode
 from jaxa_stac.catalog.write.opening import existing_root
 from jaxa_stac.catalog.write.writer import CatalogWriter, open_catalog
 from jaxa_stac.config.options import Paths, load_options, path_list
-from jaxa_stac.conformance.report import ProductReport, Report
+from jaxa_stac.conformance.report import ProductReport, Report, key_of
 from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.errors import UsageError
 from jaxa_stac.language.phrases import phrase
 from jaxa_stac.publishing.cache import BuildCache
-from jaxa_stac.publishing.publisher import Publisher
+from jaxa_stac.publishing.commit import commit
+from jaxa_stac.publishing.drafts import ItemOptions
+from jaxa_stac.publishing.fates import Terms
+from jaxa_stac.publishing.neighbours import Neighbours
 from jaxa_stac.publishing.remove import collection_text
 from jaxa_stac.publishing.same_time import same_time_notes
 from jaxa_stac.publishing.served_folders import served_folders
-from jaxa_stac.publishing.staging import ItemOptions, stage_item
-from jaxa_stac.publishing.unchanged import Outcome
-from jaxa_stac.validation.comparisons import report_order
+from jaxa_stac.publishing.stage import KEPT_DAYS, Stage
+from jaxa_stac.publishing.staged import Staged
+from jaxa_stac.publishing.unchanged import EarlierBuilds
+from jaxa_stac.validation.comparisons import compare
 from jaxa_stac.validation.delivery import check_delivery
 from jaxa_stac.validation.find import plan, task_files
 from jaxa_stac.validation.previews import PreviewBudget
-from jaxa_stac.validation.task import run_tasks
 from jaxa_stac.workers.execution import Execution, Progress
 
 
@@ -101,7 +104,7 @@ def build(
     paths, folder, urls = path_list(paths), output_folder(output).resolve(), AssetUrls(asset_urls or {})
     _refuse_wrong_usage(paths, folder, assets, urls)
     found = plan(paths, options, skip=folder)
-    options, budget = PreviewBudget.for_run(options, len(found.tasks)), PreviewBudget()
+    options = PreviewBudget.for_run(options, len(found.tasks))
     files = [file.outermost for task in found.tasks for file in task_files(task)]
     inputs = [file.location for file in files if not file.url]
     with (
@@ -114,36 +117,55 @@ def build(
         item_options = ItemOptions(
             catalog=folder,
             assets="link" if urls.pairs else writer.choices.assets,
-            is_outright=assets is not None,
+            mode_was_given=assets is not None,
             served_at=() if assets or urls.pairs else tuple(writer.choices.asset_urls),
             urls=served_folders(writer, cache, urls, inputs),
             include_invalid=include_invalid,
-            partial=partial,
-            staging=writer.staging,
+            scratch=writer.scratch,
         )
-        with closing(Publisher(writer, cache, options, item_options, replace=replace)) as publisher:
-            tasks = publisher.skip_unchanged(found.tasks)
-            unchanged = len(publisher.outcomes)
-            stage = functools.partial(stage_item, options=item_options)
-            with closing(run_tasks(tasks, options, stage, execution, is_slow=item_options.assets == "cog")) as results:
-                for task, result in results:
-                    result.products[:] = [(budget.admit(report), staged) for report, staged in result.products]
-                    publisher.accept(task, result)
-            comparison = publisher.finish(found.failures, found.tasks)
-    comparison.products = list(map(PreviewBudget().admit, comparison.products))  # with those of earlier builds
-    outcomes = sorted(publisher.outcomes, key=lambda each: report_order(each.report))
-    left_out = [each for each in outcomes if each.reason]
-    misplaced = [each for each in outcomes if each.misplacement]
-    addresses = {each.address for each in outcomes if not each.reason}
+        settings = [options.fingerprint(), include_invalid, item_options.urls.pairs, writer.base_url]
+        earlier = EarlierBuilds(cache, folder, settings)
+
+        stage = Stage(earlier, options, item_options)
+        stage.run(found.tasks, execution)
+        staged = [*stage.products, *map(Staged.unreadable, found.failures)]
+
+        neighbours = Neighbours(folder, cache, item_options.urls, options)
+        rules = functools.partial(compare, options=options, tasks=found.tasks)
+        decision = neighbours.decide(staged, Terms(rules, replace=replace, include_invalid=include_invalid))
+
+        fates = commit(decision.fates, writer, earlier, partial=partial)
+        still_staged = stage.clear(found.tasks if decision.comparison.is_complete else ())
+
+    fates.sort(key=lambda each: key_of(each.report))
+    published = [each.staged for each in fates if not each.reason]
+    addresses = {each.address for each in published}
+    reports = map(PreviewBudget().admit, (each.report for each in fates))  # with those of earlier builds
     return BuildResult(
-        report=check_delivery(comparison, [*found.unrecognised, *publisher.unrecognised], options, paths),
+        report=check_delivery(reports, decision.comparison, [*found.unrecognised, *stage.unrecognised], options, paths),
         catalog=folder / layout.CATALOG,
         published=len(addresses),
-        unchanged=unchanged,
-        left_out=tuple((options.with_policy(each.report), each.reason) for each in left_out),
-        misplaced=tuple((options.with_policy(each.report), each.misplacement) for each in misplaced),
+        unchanged=stage.unchanged,
+        left_out=tuple((options.with_policy(each.report), each.reason) for each in fates if each.reason),
+        misplaced=tuple(
+            (options.with_policy(each.report), each.staged.misplacement)
+            for each in fates
+            if each.staged.misplacement and not each.reason
+        ),
         removed=tuple(writer.deleted),
-        notes=(*_notes(writer, item_options, publisher.outcomes, inputs), *same_time_notes(folder, addresses)),
+        notes=(
+            *_notes(writer, item_options, published, inputs),
+            *same_time_notes(folder, addresses),
+            *([_still_staged(folder)] if still_staged else ()),
+        ),
+    )
+
+
+def _still_staged(folder: Path) -> str:
+    return phrase(
+        "What another build staged is kept in {folder} for {days} days. Run that build again, or delete the folder.",
+        folder=folder / layout.STAGED,
+        days=KEPT_DAYS,
     )
 
 
@@ -153,9 +175,7 @@ def _is_among(paths: Sequence[str]) -> Callable[[Path], bool]:
     return lambda path: os.path.realpath(path) in real()
 
 
-def _notes(
-    writer: CatalogWriter, options: ItemOptions, outcomes: Iterable[Outcome], inputs: list[str]
-) -> Iterable[str]:
+def _notes(writer: CatalogWriter, options: ItemOptions, published: list[Staged], inputs: list[str]) -> Iterable[str]:
     if not writer.choices.base_url:
         yield (
             phrase(
@@ -164,7 +184,7 @@ def _notes(
             )
         )
         return
-    has_links = not options.served_at and any(each.mode == "link" for each in outcomes)
+    has_links = not options.served_at and any(each.mode == "link" for each in published)
     if has_links and any(options.urls.public(path) == path for path in inputs):
         yield phrase("The assets are linked at paths of this machine. To serve them, give --asset-url or --assets.")
 

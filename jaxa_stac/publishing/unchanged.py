@@ -1,102 +1,93 @@
-"""Remembers what each task came to, so that an unchanged one need not be read again.
-
-A note counts only while the task's files, the rules, the options and the Item's own files are all as they were.
-"""
+"""Remembers what each task came to, so that an unchanged one need not be read again."""
 
 import hashlib
 import inspect
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import fields
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import orjson
 
 from jaxa_stac.catalog.layout import Address
+from jaxa_stac.catalog.write.files import from_json, write_new
 from jaxa_stac.conformance.records import dump_product, from_record, load_product, to_record
-from jaxa_stac.conformance.report import ProductReport, Unrecognised
+from jaxa_stac.conformance.report import Unrecognised
 from jaxa_stac.products.registry import families
 from jaxa_stac.publishing.cache import BuildCache
+from jaxa_stac.publishing.staged import Staged
 from jaxa_stac.stac import schemas
 from jaxa_stac.validation.find import Task, task_files
 
-
-@dataclass(frozen=True)
-class Outcome:
-    """What became of one product."""
-
-    report: ProductReport
-    reason: str = ""
-    """Why it has no Item."""
-    address: Address = ()
-    checksums: Mapping[str, str] = field(default_factory=dict)
-    misplacement: str = ""
-    """Why GDAL cannot place the files that its Item has."""
-    mode: str = ""
-    """How its files are published."""
+_NOTE = "note.json"
+_PLAIN_FIELDS = [each.name for each in fields(Staged) if each.name not in ("report", "address", "draft")]
 
 
-@dataclass(frozen=True)
-class TaskOutcome:
-    outcomes: Sequence[Outcome]
+class Note(NamedTuple):
+    reading: str
+    products: list[Staged]
     unrecognised: Sequence[Unrecognised]
 
 
+def task_key(task: Task) -> str:
+    return _digest(sorted(file.href for file in task_files(task)))
+
+
 class EarlierBuilds:
+    """A task's note is in the cache. While its drafts are staged it is beside them too, in case the cache is lost."""
+
     def __init__(self, cache: BuildCache, catalog: Path, settings: Sequence[object]) -> None:
         """`settings` are whatever else decides an outcome, in values whose repr says all."""
         self._cache, self._catalog = cache, catalog
         rules = [(rule.id, rule.severity) for family in families() for rule in family.rules]
         self._settings = _digest([_code_digest(), rules, *settings])
 
-    def task_key(self, task: Task) -> str:
-        return _digest(sorted(file.href for file in task_files(task)))
+    def reading(self, task: Task) -> str:
+        return _digest([self._settings, [(file.path, file.size, file.stamp) for file in task_files(task)]])
 
-    def recall(self, key: str, task: Task) -> TaskOutcome | None:
-        try:
-            note = from_record(self._cache.get(key))
-            if note["state"] != self._state(task):
-                return None
-            outcomes = [Outcome(load_product(a), b, tuple(c), *rest) for a, b, c, *rest in note["outcomes"]]
-            return TaskOutcome(outcomes, [Unrecognised(*each) for each in note["unrecognised"]])
-        except (KeyError, TypeError, ValueError):
-            return None
-
-    def earlier_address(self, key: str, report: ProductReport) -> Address:
-        """Where this product's Item went when its task was last read, whatever has changed since."""
-        outcomes = (self._cache.get(key) or {}).get("outcomes", ())
-        return next(
-            (tuple(each[2]) for each in outcomes if (each[0]["kind"], each[0]["id"]) == (report.kind, report.id)), ()
-        )
-
-    def remember(self, key: str, task: Task, result: TaskOutcome) -> None:
-        """Unless something went wrong that might not a second time."""
-        if not any(each.incomplete for outcome in result.outcomes for each in outcome.report.not_checked):
-            outcomes = [
-                (dump_product(each.report), each.reason, each.address, each.checksums, each.misplacement, each.mode)
-                for each in result.outcomes
+    def remember(self, folder: Path, note: Note) -> None:
+        """Unless something went wrong that might not a second time. `folder` is the task's, and named by its key."""
+        if not any(each.incomplete for product in note.products for each in product.report.not_checked):
+            products = [
+                (dump_product(each.report), each.address, to_record({key: getattr(each, key) for key in _PLAIN_FIELDS}))
+                for each in note.products
             ]
-            unrecognised = [(each.path, each.reason) for each in result.unrecognised]
-            note = {"state": self._state(task), "outcomes": outcomes, "unrecognised": unrecognised}
-            self._cache.save({key: to_record(note)})
+            unrecognised = to_record([(each.path, each.reason) for each in note.unrecognised])
+            record = {"reading": note.reading, "products": products, "unrecognised": unrecognised}
+            self._cache.save({folder.name: record})
+            with suppress(orjson.JSONEncodeError):  # such as a file name that is not UTF-8
+                write_new(folder / _NOTE, orjson.dumps(record))
 
-    def owners(self, address: Address) -> dict[str, str]:
-        """By asset key, the task whose file it is. Empty if the Item's files have been touched since."""
+    def recall(self, folder: Path, task: Task) -> Note | None:
+        with suppress(KeyError, TypeError, ValueError):
+            if beside := from_json(folder / _NOTE):
+                self._cache.save({folder.name: beside})
+            record = beside or self._cache.get(folder.name)
+            if record["reading"] == self.reading(task):
+                products = [
+                    Staged(report=load_product(report), address=tuple(address), **from_record(rest))
+                    for report, address, rest in record["products"]
+                ]
+                unrecognised = [Unrecognised(*each) for each in from_record(record["unrecognised"])]
+                return Note(record["reading"], products, unrecognised)
+        return None
+
+    def is_in_catalog(self, product: Staged) -> bool:
+        """Whether its Item has the files of this very reading, and nothing has touched them since."""
+        return bool(product.checksums) and self.sources(product.address).items() >= _sources([product]).items()
+
+    def sources(self, address: Address) -> dict[str, str]:
+        """By asset key, the reading that it came from."""
         note = self._cache.get("/".join(address))
         return note[1] if note and note[0] == self._seal(address) else {}
 
-    def set_owners(self, address: Address, owners: Mapping[str, str], origins: Iterable[tuple[str, str]]) -> None:
-        self._cache.save({"/".join(address): (self._seal(address), owners)}, origins)
-
-    def note_withdrawal(self, address: Address) -> None:
-        """So that the next build does not publish this Item again before it has compared it."""
-        self._cache.save({"/".join(("withdrawn:", *address)): True})
-
-    def was_withdrawn(self, address: Address) -> bool:
-        return bool(self._cache.get("/".join(("withdrawn:", *address))))
-
-    def _state(self, task: Task) -> str:
-        return _digest([self._settings, [(file.path, file.size, file.stamp) for file in task_files(task)]])
+    def note_published(self, address: Address, products: Sequence[Staged], before: Mapping[str, str]) -> None:
+        """`before` are the Item's `sources` before these products were put in it."""
+        origins = [(each.origins[key], checksum) for each in products for key, checksum in each.checksums.items()]
+        self._cache.save({"/".join(address): (self._seal(address), {**before, **_sources(products)})}, origins)
 
     def _seal(self, address: Address) -> str | None:
         try:
@@ -104,6 +95,10 @@ class EarlierBuilds:
                 return _digest(sorted((each.name, each.stat().st_size, each.stat().st_mtime_ns) for each in entries))
         except OSError:
             return None
+
+
+def _sources(products: Iterable[Staged]) -> dict[str, str]:
+    return {key: f"{each.reading} {each.mode}" for each in products for key in each.checksums}
 
 
 def _digest(value: Any) -> str:

@@ -1,17 +1,25 @@
-"""Compares the products of a run with each other, by their fingerprints."""
+"""Compares the products of a run with each other and with their published neighbours, by their fingerprints."""
 
 import posixpath
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
-from itertools import filterfalse
 
 from jaxa_stac.config.options import Options
+from jaxa_stac.conformance.blame import Dispute, blame
 from jaxa_stac.conformance.delivery_rules import DUPLICATE_ID, SAME_PIXELS
 from jaxa_stac.conformance.engine import finding, run_rules_across
-from jaxa_stac.conformance.report import Finding, NotChecked, ProductReport, has_errors
-from jaxa_stac.conformance.rules import Mismatch, RuleSet
+from jaxa_stac.conformance.report import (
+    Finding,
+    NotChecked,
+    ProductKey,
+    ProductReport,
+    has_errors,
+    is_published,
+    key_of,
+)
+from jaxa_stac.conformance.rules import ERROR, Mismatch, RuleSet
 from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.hrefs import file_at
 from jaxa_stac.delivery.scratch import scratch
@@ -27,33 +35,54 @@ _OF_EVERY_FAMILY: RuleSet[Delivered] = RuleSet()
 
 @dataclass
 class Comparison:
-    products: list[ProductReport]
-    """In the order given, with the findings that were laid at their door. One that got none is the same object."""
+    verdicts: dict[ProductKey, ProductReport] = field(default_factory=dict)
+    """The products that something was found about, with those findings."""
+    ties: dict[ProductKey, ProductReport] = field(default_factory=dict)
+    """For each that fails only for want of evidence, the product that may be at fault instead."""
     findings: list[Finding] = field(default_factory=list)
     """About the delivery as a whole."""
     not_checked: list[NotChecked] = field(default_factory=list)
 
+    @property
+    def is_complete(self) -> bool:
+        return not any(each.incomplete for each in self.not_checked)
 
-def report_order(product: ProductReport) -> tuple[str, str, str]:
-    return product.path, product.kind, product.id
+    def verdict(self, product: ProductReport) -> ProductReport:
+        return self.verdicts.get(key_of(product), product)
 
 
-def compare(products: Sequence[ProductReport], options: Options, tasks: Sequence[Task] = ()) -> Comparison:
+def compare(
+    products: Sequence[ProductReport],
+    published: Sequence[ProductReport] = (),
+    *,
+    options: Options,
+    tasks: Sequence[Task],
+) -> Comparison:
     """Run the families' rules across products. `tasks` have the files, should a rule need to read one again."""
-    comparison = Comparison(list(products))
-    blamed: dict[int, list[Finding]] = defaultdict(list)
-    ordered, find_file = sorted(products, key=report_order), _file_finder(tasks)
+    comparison, find_file = Comparison(), _file_finder(tasks)
+    found: dict[ProductKey, list[tuple[Mismatch, Finding]]] = defaultdict(list)
     for family in families():
-        if own := [product for product in ordered if product.kind in family.kinds]:
+        own, neighbours = (
+            sorted((each for each in group if each.kind in family.kinds), key=key_of) for group in (products, published)
+        )
+        if own:
             with scratch(options.limits, headers_only=options.quick, checksums=False):
-                rules = RuleSet(family.delivery_rules, _OF_EVERY_FAMILY)
-                findings, not_checked = run_rules_across(rules, Delivered(products=own, file_at=find_file))
+                delivered = Delivered(products=own, published=neighbours, file_at=find_file)
+                findings, not_checked = run_rules_across(RuleSet(family.delivery_rules, _OF_EVERY_FAMILY), delivered)
             comparison.not_checked += not_checked
-            for product, each in findings:
-                (comparison.findings if product is None else blamed[id(product)]).append(each)
-    for number, product in enumerate(products):
-        if more := blamed.get(id(product)):
-            comparison.products[number] = options.with_policy(replace(product, findings=(*product.findings, *more)))
+            for mismatch, each in findings:
+                if mismatch.product:
+                    found[key_of(mismatch.product)].append((mismatch, each))
+                else:
+                    comparison.findings.append(each)
+    for key, about in found.items():
+        alone = about[0][0].product
+        verdict = options.with_policy(replace(alone, findings=(*alone.findings, *(each for _, each in about))))
+        comparison.verdicts[key] = verdict
+        gating = {each.rule for each in verdict.findings if each.gates(ERROR)}
+        rivals = [mismatch.tied_with for mismatch, each in about if each.rule in gating]
+        if rivals and all(rivals):
+            comparison.ties[key] = rivals[0]
     return comparison
 
 
@@ -61,19 +90,24 @@ def compare(products: Sequence[ProductReport], options: Options, tasks: Sequence
 def pixels_are_distinct(delivery: Delivered) -> Iterator[Mismatch]:
     """A product that has errors of its own is the one at fault, and casts no doubt on another."""
     groups: dict[tuple[str, bytes], list[tuple[ProductReport, str]]] = defaultdict(list)
-    for product in filterfalse(has_errors, delivery.products):
-        for part, value in product.fingerprint.parts.items() if product.fingerprint else ():
+    for product in (*delivery.published, *delivery.products):
+        for part, value in product.fingerprint.parts.items() if product.fingerprint and not has_errors(product) else ():
             name, _, role = part.partition(":")
             if name == "pixels":
                 groups[product.kind, value].append((product, role))
-    told: set[int] = set()
-    for group in groups.values():
-        for product, role in group if len({each.id for each, _ in group}) > 1 else ():
-            if id(product) not in told:
-                told.add(id(product))
-                other = next(each for each, _ in group if each.id != product.id)
-                message = phrase("Its pixels are the same as those of {id}, at {path}.", id=other.id, path=other.path)
-                yield Mismatch(_file_name(product, role), message=message, product=product)
+    disputes = []
+    for group in (each for each in groups.values() if len({product.id for product, _ in each}) > 1):
+        for product, role in group:
+            other, its_role = next(each for each in group if each[0].id != product.id)
+            disputes.append(Dispute(product, other, {product.id: role, other.id: its_role}))
+    for each in blame(disputes):
+        if is_published(each.other):
+            message = phrase("Its pixels are the same as those of the published {id}.", id=each.other.id)
+        else:
+            message = phrase(
+                "Its pixels are the same as those of {id}, at {path}.", id=each.other.id, path=each.other.path
+            )
+        yield each.mismatch(_file_name(each.product, each.detail[each.product.id]), message)
 
 
 def mark_duplicate_ids(
@@ -81,7 +115,7 @@ def mark_duplicate_ids(
 ) -> list[ProductReport]:
     """Find what `build` would refuse: a product whose Item an earlier one makes too, from other bytes."""
     namesakes: dict[tuple[str, str], list[int]] = defaultdict(list)
-    marked = sorted(products, key=report_order)
+    marked = sorted(products, key=key_of)
     for number, product in enumerate(marked):
         if product.fingerprint and not has_errors(product):
             namesakes[product.kind, product.fingerprint.item_id].append(number)

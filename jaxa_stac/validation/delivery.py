@@ -4,17 +4,21 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from jaxa_stac.config.options import Options
-from jaxa_stac.conformance.report import Report, Unrecognised
+from jaxa_stac.conformance.report import ProductReport, Report, Unrecognised, key_of
 from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.validation.checksums import verify_rest
-from jaxa_stac.validation.comparisons import Comparison, report_order
+from jaxa_stac.validation.comparisons import Comparison
 
 
 def check_delivery(
-    comparison: Comparison, unrecognised: Iterable[Unrecognised], options: Options, paths: Sequence[PathLike] = ()
+    products: Iterable[ProductReport],
+    comparison: Comparison,
+    unrecognised: Iterable[Unrecognised],
+    options: Options,
+    paths: Sequence[PathLike] = (),
 ) -> Report:
     """`paths` are searched for the files of a checksum list that belong to no product."""
-    ordered = tuple(sorted(map(options.with_policy, comparison.products), key=report_order))
+    ordered = tuple(sorted(map(options.with_policy, products), key=key_of))
     report = Report(
         products=ordered,
         unrecognised=tuple(sorted(unrecognised, key=lambda each: each.path)),

@@ -56,6 +56,6 @@ def run_validation(paths: Paths, options: Options, execution: Execution) -> Repo
         for _, result in results:
             products += [budget.admit(report) for report, _ in result.products]
             unrecognised += result.unrecognised
-    comparison = compare(products, options, found.tasks)
-    comparison.products = mark_duplicate_ids(comparison.products, options, found.tasks)
-    return check_delivery(comparison, unrecognised, options, paths)
+    comparison = compare(products, options=options, tasks=found.tasks)
+    products = mark_duplicate_ids(list(map(comparison.verdict, products)), options, found.tasks)
+    return check_delivery(products, comparison, unrecognised, options, paths)

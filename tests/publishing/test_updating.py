@@ -1,6 +1,8 @@
 """Building into a catalog that exists."""
 
+import os
 import shutil
+import time
 from dataclasses import replace
 
 import pytest
@@ -9,7 +11,6 @@ import jaxa_stac
 from jaxa_stac import UsageError
 from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.read import read_catalog
-from jaxa_stac.catalog.write import writer
 from jaxa_stac.products.gsmap.synth import SyntheticGranule
 from jaxa_stac.products.registry import family_of
 from jaxa_stac.publishing import unchanged
@@ -53,12 +54,60 @@ def test_adding_one_at_a_time_in_any_order_equals_building_all_at_once(tmp_path,
     assert_sound(catalog)
 
 
-def test_a_long_build_links_its_items_as_it_goes(tmp_path, catalog, monkeypatch):
-    paths, linked = [granule(tmp_path / "in", hour) for hour in HOURS], []
-    build(paths, tmp_path / "at once")
-    monkeypatch.setattr(writer, "_COMMIT_SECONDS", 0)
-    build(paths, catalog, progress=lambda done, total: linked.append(len(items(catalog))))
-    assert (linked[0], linked[2], tree(catalog)) == (0, 1, tree(tmp_path / "at once"))
+def test_a_long_build_shows_nothing_until_it_has_read_everything(tmp_path, catalog):
+    paths, shown = [granule(tmp_path / "in", hour) for hour in HOURS], set()
+    build(paths, catalog, progress=lambda *_: shown.update(name for name in tree(catalog) if name[0] != "."))
+    assert (shown, len(items(catalog))) == ({"catalog.json"}, 4)
+
+
+def stop_after(count):
+    def progress(done, total):
+        if done > count:
+            raise KeyboardInterrupt
+
+    return progress
+
+
+def test_what_a_stopped_build_staged_outlasts_other_commands_for_a_week(tmp_path, catalog, reads):
+    paths = [granule(tmp_path / "in", hour) for hour in HOURS]
+    for _ in range(2):
+        with pytest.raises(KeyboardInterrupt):
+            build(paths[1:], catalog, assets="copy", progress=stop_after(1))
+    assert "is kept in" in build(paths[0], catalog).notes[0]
+    jaxa_stac.remove(catalog, hour_id(HOURS[0]))
+    first, second = sorted((catalog / layout.STAGED).iterdir())
+    os.utime(first, (0, time.time() - 8 * 86_400))
+    build([], catalog)
+    assert list((catalog / layout.STAGED).iterdir()) == [second]
+    reads.clear()
+    assert (build(paths, catalog).unchanged, len(reads)) == (1, 3)
+    build(paths, tmp_path / "fresh", assets="copy")
+    assert tree(catalog) == tree(tmp_path / "fresh")
+
+
+@pytest.mark.parametrize("change", ["delivery", "mode", "a staged file"])
+def test_staged_work_is_not_used_after_a_change_to(change, tmp_path, catalog):
+    paths = [granule(tmp_path / "in", hour) for hour in HOURS[1:3]]
+    with pytest.raises(KeyboardInterrupt):
+        build(paths, catalog, assets="copy", progress=stop_after(1))
+    if change == "delivery":
+        other_granule(tmp_path / "in")
+    elif change == "a staged file":
+        next(catalog.rglob("*.txt")).write_text("cut")
+    assets = "link" if change == "mode" else "copy"
+    assert build(paths, catalog, assets=assets).unchanged == 0
+    build(paths, tmp_path / "fresh", assets=assets)
+    assert tree(catalog) == tree(tmp_path / "fresh")
+
+
+def test_a_staged_delivery_that_is_lost_is_not_taken_for_the_one_that_it_was_to_replace(tmp_path, catalog):
+    build(granule(tmp_path / "in"), catalog)
+    paths = [other_granule(tmp_path / "in"), granule(tmp_path / "in", HOURS[2])]
+    with pytest.raises(KeyboardInterrupt):
+        build(paths, catalog, progress=stop_after(1))
+    shutil.rmtree(catalog / layout.WORK)
+    build(paths, catalog)
+    assert items(catalog)[hour_id()].document["bbox"] == [-20, 10, -19, 11]
 
 
 def test_unchanged_products_are_not_read_and_their_files_not_touched(tmp_path, catalog, reads):

@@ -68,6 +68,7 @@ def test_everything_arrives_with_its_type_and_then_only_what_changed(tmp_path, c
     }
     assert types == {
         **dict.fromkeys(["catalog.json", "collection.json", "conformance.json"], "application/json"),
+        "conformance-fingerprints.json": "application/json",
         **dict.fromkeys(["thumbnail.png", "footprints.png"], "image/png"),
         "schema.json": "application/schema+json",
         f"{hour_id()}.json": "application/geo+json",
@@ -134,7 +135,7 @@ def test_it_deletes_only_on_request_and_only_what_was_the_catalogs(tmp_path, cat
     jaxa_stac.remove(catalog, hour_id())
     before = bucket.listing()
     assert f"Would delete {ITEM}\n" in command("upload", catalog, destination, "--delete", "--dry-run")[1]
-    assert "has 4 files that the catalog no longer has" in command("upload", catalog, destination)[1]
+    assert "has 5 files that the catalog no longer has" in command("upload", catalog, destination)[1]
     assert bucket.listing() == before
     assert f"Deleted {ITEM}\n" in command("upload", catalog, destination, "--delete")[1]
     assert bucket.listing() == sorted([*others, *(f"stac/{key}" for key in shown(catalog))])

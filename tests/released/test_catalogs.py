@@ -9,11 +9,12 @@ updated an Item. `stopped-uncompared` was killed before it withdrew the last of 
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import jaxa_stac
 from tests.catalog.products import BASE_URL, assert_sound, granule, hour_id, items, load
-from tests.products.gsmap.granules import flat
+from tests.products.gsmap.granules import flat, unpacked
 from tests.support import rule_ids, tree
 
 NEW = "2024-07-03T00"
@@ -83,6 +84,37 @@ def test_a_catalog_of_the_second_release_is_sound_and_grows(tmp_path):
     assert_sound(catalog)
     result = jaxa_stac.build(flat(tmp_path / "in", time="2024-07-01T02"), catalog, workers=1)
     assert (result.report.exit_code, len(items(catalog)), before.items() <= tree(catalog).items()) == (0, 4, True)
+    assert_sound(catalog)
+
+
+def test_a_build_says_which_items_it_could_not_compare_until_they_are_built_again(tmp_path):
+    catalog = released("404a3a0/whole", tmp_path)
+    earlier = [Path(shutil.copy(path, tmp_path)) for path in catalog.rglob("*.dat.gz")]
+    flipped = unpacked(flat(tmp_path / "in", time="2024-07-01T02"), np.flipud)
+    result = jaxa_stac.build(flipped, shutil.copytree(catalog, tmp_path / "copy"), workers=1)
+    (note,) = result.report.not_checked
+    assert "20240701T00_STD_v8.0000.0, 20240701T01_STD_v8.0000.0" in note.reason
+    assert jaxa_stac.build(earlier, catalog, workers=1).report.exit_code == 0
+    result = jaxa_stac.build(flipped, catalog, workers=1)
+    assert (result.published, rule_ids(result.report), result.report.not_checked) == (0, ["gsmap.series.turned"], ())
+
+
+def test_a_form_that_joins_an_item_without_a_fingerprint_is_compared_with_its_file(tmp_path):
+    catalog = released("404a3a0/whole", tmp_path)
+    gauge = unpacked(flat(tmp_path / "in", "rate_gauge"), np.flipud)
+    assert rule_ids(jaxa_stac.build(gauge, catalog, workers=1).report) == ["gsmap.series.turned"]
+    next(catalog.rglob("*.0000.v8*.dat.gz")).unlink()
+    result = jaxa_stac.build(gauge, catalog, workers=1)
+    assert (result.report.exit_code, result.published, "build both together" in result.left_out[0][1]) == (3, 0, True)
+
+
+def test_an_hour_that_the_second_release_had_yet_to_withdraw_is_named(tmp_path):
+    catalog = released("404a3a0/stopped-uncompared", tmp_path)
+    result = jaxa_stac.build([shutil.copy(path, tmp_path) for path in catalog.rglob("*.dat.gz")], catalog, workers=1)
+    ((product, reason),) = result.left_out
+    assert (result.report.exit_code, product.id, "remove its Item" in reason) == (1, "20240701T02_STD_v8.0000.0", True)
+    jaxa_stac.remove(catalog, product.id)
+    assert len(items(catalog)) == 2
     assert_sound(catalog)
 
 

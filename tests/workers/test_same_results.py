@@ -4,7 +4,6 @@ import shutil
 import pytest
 
 import jaxa_stac
-from jaxa_stac.catalog.write import writer
 from jaxa_stac.products.registry import families
 from tests.support import FIXTURES, run_command, tree
 
@@ -38,7 +37,6 @@ def test_one_worker_two_workers_and_dask_give_the_same_bytes(cluster, tmp_path, 
     assert all(kinds.intersection(family.kinds) for family in families())
     assert {f"catalog/{kind}/collection.json" for kind in ("aw3d30", "gsmap-hourly", "alos-palsar-l15")} <= set(files)
 
-    monkeypatch.setattr(writer, "_COMMIT_SECONDS", 0)  # as in a slow run, which updates the catalog on the way
     in_this_process = jaxa_stac.build(paths, output / "catalog", include_invalid=True, workers=1)
     assert in_this_process.report.to_dict() == json.loads(files["report.json"])
     assert tree(output) == {name: data for name, data in files.items() if name.startswith("catalog/")}

@@ -23,7 +23,7 @@ from jaxa_stac.catalog.checks.shapes import (
     require_valid,
 )
 from jaxa_stac.catalog.read import Record
-from jaxa_stac.conformance.rules import Facts
+from jaxa_stac.conformance.rules import Excused, Facts
 from jaxa_stac.language.phrases import phrase
 from jaxa_stac.stac.schemas import SchemaFault, own_schema
 
@@ -90,6 +90,8 @@ class FactReader:
         if record.parent is None:
             facts.is_unfinished = self._is_unfinished
             _ask_for_cors(facts)
+        elif self._is_unfinished and record.type == "Item":
+            facts.unavailable = {"extent": Excused(phrase("an unfinished build has yet to bring it up to date"))}
         facts.schema_faults, facts.unknown_schemas = self._schemas.check(record)
         if self._is_ours:
             self._find_schemas(facts)

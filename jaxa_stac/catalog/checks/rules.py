@@ -79,7 +79,7 @@ def bbox_is_tight(file: StacFile) -> Iterator[Mismatch]:
             yield Mismatch(file.name, "/bbox", bounds, box)
 
 
-@rule("catalog.extent", ERROR)
+@rule("catalog.extent", ERROR, needs=["extent"])
 def item_is_in_extent(file: StacFile) -> Iterator[Mismatch]:
     """An Item lies within its Collection's extent, in space and in time."""
     if file.record.type != "Item" or not (collection := file.collection):

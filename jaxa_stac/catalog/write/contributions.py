@@ -8,7 +8,9 @@ from typing import Any
 
 from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.write.files import from_json
+from jaxa_stac.catalog.write.fingerprints import stored_record
 from jaxa_stac.catalog.write.placement import read_item
+from jaxa_stac.conformance.report import Status
 from jaxa_stac.language.phrases import phrase
 from jaxa_stac.stac.conformance import SOURCE_CHECKSUM, verdict_fields
 from jaxa_stac.stac.items import declare_extensions
@@ -27,13 +29,25 @@ class Contribution:
     """Of the assets that are delivered files or conversions of them, sorted. The others are derived."""
     report: dict[str, Any] | None
     """The JSON report of this product alone. None if a stored one is lost."""
+    fingerprint: dict[str, Any] | None = None
+    """As it is stored. None for a product that a release without fingerprints published."""
+    folder: Path | None = None
+    """Where its files wait, if they are not yet beside the Item."""
     added: Sequence[str] | None = None
     """For a stored one that was not the first: the properties in `item` that are known to be its own."""
 
     def checksums(self) -> dict[str, str]:
-        """Of the files as they were delivered."""
-        assets = ((key, self.item["assets"][key]) for key in self.keys)
-        return {key: asset.get(SOURCE_CHECKSUM) or asset["file:checksum"] for key, asset in assets}
+        return delivered_checksums(self.item, self.keys)
+
+    def status(self) -> Status:
+        """That of the whole Item, if its own report is lost."""
+        stated = self.report["status"] if self.report else self.item["properties"].get("conformance:status")
+        return next((each for each in Status if each == stated), Status.INCOMPLETE)
+
+
+def delivered_checksums(item: Mapping[str, Any], keys: Sequence[str]) -> dict[str, str]:
+    """Of the files as they were delivered, even where an asset is a conversion."""
+    return {key: item["assets"][key].get(SOURCE_CHECKSUM) or item["assets"][key]["file:checksum"] for key in keys}
 
 
 class CannotMergeError(Exception):
@@ -61,15 +75,15 @@ def stored_contributions(folder: Path) -> list[Contribution]:
             if len(products) == len(groups):
                 report = {**whole, "status": products[index]["status"], "products": [products[index]]}
             alone = {**item, "properties": properties, "links": links, "assets": assets}
-            contributions.append(Contribution(alone, tuple(keys), report, own if index else None))
-            contributions[-1].checksums()
+            fingerprint = stored_record(folder, delivered_checksums(alone, keys))
+            contributions.append(Contribution(alone, tuple(keys), report, fingerprint, added=own if index else None))
     except (StopIteration, KeyError, TypeError, AttributeError, ValueError):
         return []
     return contributions
 
 
-def assemble(contributions: Sequence[Contribution], address: layout.Address) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The Item and its report, the same in whichever order the contributions arrived.
+def assemble(contributions: Sequence[Contribution], address: layout.Address) -> dict[str, dict[str, Any]]:
+    """By file name, the Item, its report and its fingerprints: the same in whichever order the contributions came.
 
     The contribution whose first key sorts first gives the properties and the derived assets. Each later one that covers
     the same box adds those that are still lacking.
@@ -101,7 +115,8 @@ def assemble(contributions: Sequence[Contribution], address: layout.Address) -> 
     if len(ordered) > 1:
         item["stac_extensions"] = [_latest(url, ordered) for url in item["stac_extensions"]]
         declare_extensions(item)
-    return item, report
+    fingerprints = {"products": [each.fingerprint for each in ordered if each.fingerprint]}
+    return {layout.item_file(address[-1]): item, layout.REPORT: report, layout.FINGERPRINTS: fingerprints}
 
 
 def _add(later: Contribution, properties: dict[str, Any], assets: dict[str, Any], bbox: list[float]) -> list[str]:

@@ -26,12 +26,6 @@ _OBSOLETE = ".obsolete"
 """In `incoming`: the names of the files to delete once the new Item is in place."""
 
 
-def complete(staged: Path, item: dict[str, Any], report: dict[str, Any]) -> None:
-    """Add the JSON files to a folder of staged assets."""
-    write_new(staged / layout.REPORT, to_json(report))
-    write_new(staged / layout.item_file(item["id"]), to_json(item))
-
-
 def drop_unchanged(staged: Path, folder: Path) -> bool:
     """Drop the staged files that the folder has already, except the Item itself. True if nothing is new."""
     paths = list(staged.iterdir())
@@ -117,8 +111,8 @@ def remove(folder: Path) -> None:
         folder.rmdir()
 
 
-def _documents(folder: Path) -> tuple[str, str]:
-    return layout.REPORT, layout.item_file(folder.name)
+def _documents(folder: Path) -> tuple[str, ...]:
+    return layout.FINGERPRINTS, layout.REPORT, layout.item_file(folder.name)
 
 
 def _own_files(folder: Path) -> dict[str, str]:

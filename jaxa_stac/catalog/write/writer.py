@@ -5,7 +5,6 @@ made to an Item's folder, then committed to the links. Whoever opens the catalog
 """
 
 import shutil
-import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -17,7 +16,7 @@ from jaxa_stac.catalog.layout import Address, AssetHrefs, AssetMode, subfolders
 from jaxa_stac.catalog.write import item_folder
 from jaxa_stac.catalog.write.choices import Choices, remembered
 from jaxa_stac.catalog.write.contributions import Contribution, assemble, local_names
-from jaxa_stac.catalog.write.files import Drafts, to_json, unique_path
+from jaxa_stac.catalog.write.files import Drafts, move, to_json, unique_path, write_new
 from jaxa_stac.catalog.write.folders import Texts, item_address, stored_items
 from jaxa_stac.catalog.write.journal import Change, Journal
 from jaxa_stac.catalog.write.opening import GIT_ATTRIBUTES, existing_root, locked
@@ -25,8 +24,6 @@ from jaxa_stac.catalog.write.placement import Placement, with_relative_hrefs
 from jaxa_stac.catalog.write.subcatalogs import CollectionUpdate
 from jaxa_stac.catalog.write.texts import read_own, root_document
 from jaxa_stac.errors import UsageError
-
-_COMMIT_SECONDS = 5
 
 
 class CatalogWriter:
@@ -46,11 +43,10 @@ class CatalogWriter:
         self._drafts = Drafts(self._work / "drafts")
         self._placement = Placement(folder, self.base_url, self._drafts, absolute=choices.asset_hrefs == "absolute")
         # A name of its own, so that the workers of a killed build cannot write into this one's.
-        self.staging = unique_path(self._work)
+        self.scratch = unique_path(self._work)
         # Reading them refuses a slip in the publisher's text before the work, not after it.
         lost = [name for name in subfolders(folder) if not read_own(folder / name / layout.COLLECTION)]
         self._visited: set[Address] = {(name,) for name in lost if texts(name)}
-        self._commit_due = time.monotonic() + _COMMIT_SECONDS
 
     def addresses(self, item_id: str) -> list[Address]:
         """Of the Items with this id, in any Collection."""
@@ -58,22 +54,18 @@ class CatalogWriter:
         files = (layout.item_file(item_id), layout.REPORT)
         return [each for each in candidates if each and any(self.folder.joinpath(*each, f).exists() for f in files)]
 
-    def put(
-        self,
-        address: Address,
-        contribution: Contribution,
-        others: Sequence[Contribution] = (),
-        staged: Path | None = None,
-    ) -> None:
-        """Write the Item of a new contribution and of stored `others`. `staged`, in `staging`, holds the new files."""
-        item, report = assemble([contribution, *others], address)
-        if staged is None:
-            (staged := unique_path(self.staging)).mkdir()
-        else:  # where another contribution leads, its thumbnail and the like stay
-            for key, name in local_names(contribution.item["assets"]).items():
-                if item["assets"].get(key) is not contribution.item["assets"][key]:
-                    (staged / name).unlink()
-        item_folder.complete(staged, self._placement.place(item, address), report)
+    def put(self, address: Address, contributions: Sequence[Contribution]) -> None:
+        """Write the Item of these contributions, new and stored. The files of new ones are moved beside it."""
+        documents, name = assemble(contributions, address), layout.item_file(address[-1])
+        item = documents[name]
+        (staged := unique_path(self.scratch)).mkdir()
+        for each in contributions:
+            for key, file in local_names(each.item["assets"]).items():
+                # Where another contribution leads, its thumbnail and the like stay.
+                if each.folder and item["assets"].get(key) == each.item["assets"][key]:
+                    move(each.folder / file, staged / file)
+        for file, document in (documents | {name: self._placement.place(item, address)}).items():
+            write_new(staged / file, to_json(document))
         folder = self.folder.joinpath(*address)
         if folder.is_dir():
             if item_folder.drop_unchanged(staged, folder):
@@ -84,8 +76,6 @@ class CatalogWriter:
         self._journal.note(Change.PUT, address)
         self.deleted += item_folder.install(staged, folder, self._drafts)
         self._half_updated.discard(address)
-        if time.monotonic() > self._commit_due:
-            self.commit()
 
     def ensure_linked(self, address: Address) -> None:
         """Have the next commit make afresh what lies above this Item, even if the Item needed no writing."""
@@ -104,7 +94,7 @@ class CatalogWriter:
         """Make the links, extents and summaries show every change so far."""
         if not self._journal.changes and not self._visited:
             return
-        start, written = time.monotonic(), self._drafts.written
+        written = self._drafts.written
         for address in sorted(self._half_updated):
             self.deleted += item_folder.finish_update(self.folder.joinpath(*address), self._drafts)
         self._half_updated.clear()
@@ -123,12 +113,10 @@ class CatalogWriter:
         self._write_root(even_if_same=bool(self._journal.changes) or self._drafts.written > written)
         self._journal.clear()
         self._visited.clear()
-        # However large a sub-catalog grows, committing takes at most a tenth of the time.
-        self._commit_due = time.monotonic() + max(_COMMIT_SECONDS, 10 * (time.monotonic() - start))
 
     def _start(self, root: dict[str, Any] | None, *, relink: bool) -> None:
         self._clear_work()
-        for folder in (self._drafts.folder, self.staging):
+        for folder in (self._drafts.folder, self.scratch):
             folder.mkdir(parents=True, exist_ok=True)
         placed = (self.base_url, self.choices.asset_hrefs)
         has_moved = root is not None and (root.get(layout.BASE_FIELD), root.get(layout.HREFS_FIELD)) != placed
@@ -141,16 +129,17 @@ class CatalogWriter:
             self._drafts.write(self.folder / layout.GIT_ATTRIBUTES, GIT_ATTRIBUTES)
 
     def _stop(self) -> None:
-        shutil.rmtree(self.staging, ignore_errors=True)  # first, as a full disk may need the room
+        shutil.rmtree(self.scratch, ignore_errors=True)  # first, as a full disk may need the room
         try:
             self.commit()
         finally:
             self._clear_work()
-            if not self._journal.changes:
+            if not self._journal.changes and not subfolders(self.folder / layout.STAGED):
                 shutil.rmtree(self._work, ignore_errors=True)
 
     def _clear_work(self) -> None:
-        for path in self._work.glob("*/"):
+        """What a stopped build staged is left for the next one."""
+        for path in set(self._work.glob("*/")) - {self.folder / layout.STAGED}:
             shutil.rmtree(path, ignore_errors=True)
 
     def _write_root(self, *, even_if_same: bool = False) -> None:

@@ -16,6 +16,7 @@ from jaxa_stac.products.aw3d30.rules import RULES, seams
 from jaxa_stac.products.aw3d30.rules.damage import is_destroyed
 from jaxa_stac.products.aw3d30.seams import Edges
 from jaxa_stac.products.aw3d30.spec.documents import V21, V41
+from jaxa_stac.products.aw3d30.spec.grid import TileId
 from jaxa_stac.products.family import Coverage, Family, Product, ReadOptions
 
 if TYPE_CHECKING:
@@ -59,6 +60,13 @@ class Aw3d30(Family[Tile]):
         if heights.minimum < heights.maximum and facts.naming.method != "MED":
             parts["pixels:dsm"] = facts.pixels.heights_hash.digest()
         return parts
+
+    def place(self, kind: str, item_id: str) -> str:
+        return item_id[:8]
+
+    def places_around(self, kind: str, place: str) -> Iterable[str]:
+        tile = TileId.parse(place)
+        return map(str, tiling.adjacent(tile)) if tile else ()
 
     def item(self, facts: Tile) -> pystac.Item:
         from jaxa_stac.products.aw3d30.stac import create_item

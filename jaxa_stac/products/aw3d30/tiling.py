@@ -1,4 +1,4 @@
-"""Which tiles a box should have. JAXA publishes a tile for each cell that has land."""
+"""Which tiles adjoin, and which a box should have. JAXA publishes a tile for each cell that has land."""
 
 import math
 
@@ -10,6 +10,12 @@ _SOUTHERNMOST = -84
 _ICE_WITHOUT_TILES = ("N079W070", "S067E145", "S067E146", "S077W158")
 """The shoreline has land here, at the edge of the ice, and JAXA has no tile."""
 _ROWS_AT_ONCE = 15
+
+
+def adjacent(tile: TileId) -> list[TileId]:
+    """To the north, south, west and east."""
+    offsets = (1, 0), (-1, 0), (0, -1), (0, 1)
+    return [TileId(tile.south + north, (tile.west + east + 180) % 360 - 180) for north, east in offsets]
 
 
 def tiles_in(box: shoreline.Box) -> dict[str, Place]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,10 +14,10 @@ from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.family import Coverage, Family, Product, ReadOptions
 from jaxa_stac.products.gsmap.facts import Granule
 from jaxa_stac.products.gsmap.fingerprint import fingerprint
-from jaxa_stac.products.gsmap.names import parse_name
+from jaxa_stac.products.gsmap.names import Identity, parse_name
 from jaxa_stac.products.gsmap.reader import read_granule
 from jaxa_stac.products.gsmap.recognise import find_granules
-from jaxa_stac.products.gsmap.rules import RULES, across, series
+from jaxa_stac.products.gsmap.rules import RULES, across, forms, series
 from jaxa_stac.products.gsmap.spec.documents import DOCUMENT, EORC
 from jaxa_stac.products.gsmap.spec.flat import FLAGS
 from jaxa_stac.products.gsmap.spec.periods import Kind
@@ -34,7 +35,7 @@ class Gsmap(Family[Granule]):
     documents = (DOCUMENT, EORC)
     has_forms = True
     rules = RULES
-    delivery_rules = RuleSet(series.rules, across.rules)
+    delivery_rules = RuleSet(series.rules, forms.rules, across.rules)
     order = 10
 
     def find(self, files: Sequence[File], options: ReadOptions) -> Iterable[Product | Unrecognised]:
@@ -57,6 +58,17 @@ class Gsmap(Family[Granule]):
 
     def fingerprint(self, facts: Granule) -> Mapping[str, bytes]:
         return fingerprint(facts)
+
+    def place(self, kind: str, item_id: str) -> str | None:
+        identity = Identity.from_id(Kind(kind), item_id)
+        return replace(identity, version=None).id if identity else None
+
+    def places_around(self, kind: str, place: str) -> Iterable[str]:
+        identity = Identity.from_id(Kind(kind), place)
+        assert identity
+        assert identity.period
+        reach = across.REACH[identity.kind]
+        return [str(replace(identity, period=identity.period + each).id) for each in range(-reach, reach + 1)]
 
     def item(self, facts: Granule) -> pystac.Item:
         from jaxa_stac.products.gsmap.stac import create_item

@@ -3,11 +3,14 @@
 import xxhash
 
 from jaxa_stac.products.gsmap.facts import Granule
-from jaxa_stac.products.gsmap.pattern import pack
+from jaxa_stac.products.gsmap.names import TEXT
+from jaxa_stac.products.gsmap.pattern import SAMPLED, pack
 from jaxa_stac.products.gsmap.spec import flat
 
 SAMPLES = ("sample", "sample_gauge")
 """The parts that hold a sample of each rate, if it is a whole grid."""
+LISTED_SAMPLES = ("listed", "listed_gauge")
+"""The same cells, for a text of less than the globe. Those that it does not list are missing."""
 HASHES = ("pixels", "pixels:gauge")
 READ = "read"
 """A part with no content, which says that the cells were read."""
@@ -22,6 +25,8 @@ def fingerprint(granule: Granule) -> dict[str, bytes]:
             parts[HASHES[column]] = hashed
         if (scan := granule.scans.get(rate.name)) and scan.pattern and granule.is_placed and hashed:
             parts[SAMPLES[column]] = pack(scan.pattern.sample)
+        elif granule.role == TEXT and granule.listing:
+            parts[LISTED_SAMPLES[column]] = pack(granule.listing.rate(column, SAMPLED))
     for scan in granule.scans.values() if granule.role in flat.FLAGS.values() else ():
         if scan.pattern and scan.pattern.varies:
             parts[HASHES[0]] = _of_version(granule, scan.pattern.digest)

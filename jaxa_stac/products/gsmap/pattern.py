@@ -22,6 +22,8 @@ Sample = NDArray[Any]
 _STEP = 25
 """It is odd, so that the sampled cells of a flipped, mirrored or rolled map are the same cells."""
 _SAMPLE_SHAPE = (grid.BAND_ROWS // _STEP, grid.NLON // _STEP)
+SAMPLED = np.s_[grid.WITHIN_60.start + _STEP // 2 : grid.WITHIN_60.stop : _STEP, _STEP // 2 :: _STEP]
+"""Those cells, in the globe as latitude × longitude from the south-west."""
 _BLANK_PARALLELS, _BLANK_MERIDIANS = 30, 100
 _TURNS: dict[str, Callable[[Sample], Sample]] = {
     **{words: turn for words, turn in TURNS.items() if turn is not np.transpose},
@@ -29,7 +31,8 @@ _TURNS: dict[str, Callable[[Sample], Sample]] = {
     "flipped top to bottom and shifted by 180° of longitude": lambda cells: grid.roll(cells)[::-1],
 }
 _UNRELATED, _ALIKE, _REPEATED = 0.2, 0.45, 0.7
-"""Correlations of where it rains. Real hours in a row have about 0.7, and under 0.1 if one of them is turned."""
+"""Correlations of where it rains. Thirteen real hours have 0.67 to 0.72 in a row, 0.47 to 0.52 three hours apart,
+and at most 0.06 if one of two is turned."""
 _FEWEST_WET = 50
 
 

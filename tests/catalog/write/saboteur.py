@@ -10,15 +10,35 @@ import json
 import os
 import re
 import signal
+import subprocess
 import sys
 from contextlib import suppress
 
+import pytest
+
 import jaxa_stac
 from jaxa_stac.cli import main
+from tests.catalog.products import granule
+from tests.support import ROOT
 
 CREATING = {"open", "os.mkdir", "os.link"}
 CHANGING = {*CREATING, "os.rename", "os.remove", "os.rmdir", "os.truncate"}
-PRIVATE = re.compile(r".*/\.jaxa-stac/.+/")
+PRIVATE = re.compile(r".*/\.jaxa-stac/(?!staged/).+/")
+
+
+@pytest.fixture(scope="module")
+def saboteur(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("saboteur")
+    command = [sys.executable, "-m", __name__, granule(folder / "in"), folder / "out"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
+    with subprocess.Popen(command, cwd=ROOT, env={**os.environ, "TMPDIR": str(folder)}, **pipes) as server:
+
+        def stopped(how, catalog, after, *arguments):
+            order = [how, str(catalog), after, list(map(str, arguments)), os.environ["XDG_CACHE_HOME"]]
+            print(json.dumps(order), file=server.stdin, flush=True)
+            return int(server.stdout.readline())
+
+        yield stopped
 
 
 def sabotage(how, folder, after):
@@ -66,7 +86,7 @@ if __name__ == "__main__":
     run(["build", delivery, "--output", catalog, "--workers", "2"])
     gc.freeze()
     for line in sys.stdin:
-        how, folder, after, arguments = json.loads(line)
+        how, folder, after, arguments, os.environ["XDG_CACHE_HOME"] = json.loads(line)
         if child := os.fork():
             code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
         else:

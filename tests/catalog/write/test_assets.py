@@ -232,7 +232,8 @@ def test_copies_are_unpacked_byte_for_byte_beside_their_item(tmp_path):
     (record,) = items(tmp_path / "catalog").values()
     beside = tree(Path(record.location).parent)
     assert originals.items() <= beside.items()
-    assert beside.keys() - originals.keys() == {f"{record.document['id']}.json", "conformance.json", "thumbnail.png"}
+    documents = {f"{record.document['id']}.json", "conformance.json", "conformance-fingerprints.json"}
+    assert beside.keys() - originals.keys() == {*documents, "thumbnail.png"}
     assert record.document["assets"]["hh"]["type"] == pystac.MediaType.GEOTIFF
 
 

@@ -1,13 +1,10 @@
 """A build that is killed, interrupted or out of room loses nothing, and the next one completes it."""
 
 import itertools
-import json
 import os
 import resource
 import shutil
 import signal
-import subprocess
-import sys
 
 import pytest
 
@@ -16,25 +13,11 @@ from jaxa_stac.catalog.write.writer import open_catalog
 from jaxa_stac.products.alos.synth import SyntheticScene
 from jaxa_stac.publishing.remove import collection_text
 from tests.catalog.products import BASE_URL, assert_sound, build, granule, hour_id, items, other_granule
-from tests.support import ROOT, rule_ids, run_command, tree
+from tests.support import rule_ids, run_command, tree
 
 pytestmark = pytest.mark.slow
 
 NEW_URL = "https://example.org/moved"
-
-
-@pytest.fixture(scope="module")
-def saboteur(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("saboteur")
-    command = [sys.executable, "-m", "tests.catalog.write.saboteur", granule(folder / "in"), folder / "out"]
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
-    with subprocess.Popen(command, cwd=ROOT, env={**os.environ, "TMPDIR": str(folder)}, **pipes) as server:
-
-        def run(how, catalog, after, *arguments):
-            print(json.dumps([how, str(catalog), after, list(map(str, arguments))]), file=server.stdin, flush=True)
-            return int(server.stdout.readline())
-
-        yield run
 
 
 @pytest.fixture(scope="module")
@@ -54,8 +37,7 @@ def update(tmp_path_factory):
 
 def assert_readable(catalog, earlier_ids):
     assert items(catalog).keys() >= set(earlier_ids)
-    # Until it is finished, an extent may lag behind an updated Item. Everything else is right at every moment.
-    assert set(rule_ids(jaxa_stac.check(catalog))) <= {"catalog.unfinished", "catalog.extent"}
+    assert set(rule_ids(jaxa_stac.check(catalog))) <= {"catalog.unfinished"}
 
 
 @pytest.mark.parametrize(
@@ -105,15 +87,15 @@ def test_a_removal_that_is_killed_keeps_the_rest_and_is_completed(saboteur, upda
 
 
 @pytest.mark.parametrize(("how", "code"), [("SIGINT", 130), ("SIGKILL", -signal.SIGKILL)])
-def test_the_next_build_goes_on_from_where_two_workers_were_stopped(saboteur, tmp_path, how, code):
+def test_the_next_build_goes_on_from_where_two_workers_were_stopped(saboteur, tmp_path, how, code, monkeypatch):
     for hour in range(10):
         granule(tmp_path / "in", f"2024-07-01T0{hour}")
     catalog = tmp_path / "catalog"
     arguments = ("--output", catalog, "--assets", "cog", "--base-url", BASE_URL, "--workers", 2)
-    assert saboteur(how, catalog, 40, "build", tmp_path / "in", *arguments) == code
-    if how == "SIGINT":
-        assert len(items(catalog)) > 1
-        assert_sound(catalog)
+    assert saboteur(how, catalog, 30, "build", tmp_path / "in", *arguments) == code
+    assert items(catalog) == {}
+    assert_sound(catalog)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "another cache"))
     assert 1 < build(tmp_path / "in", catalog, assets="cog").unchanged < 10
     build(tmp_path / "in", tmp_path / "whole", assets="cog")
     assert tree(catalog) == tree(tmp_path / "whole")
@@ -139,5 +121,5 @@ def test_a_second_writer_is_refused_and_disturbs_nothing(tmp_path):
         assert (result.returncode, "another build is writing" in result.stderr) == (3, True)
         with pytest.raises(BlockingIOError):
             jaxa_stac.remove(tmp_path / "catalog", hour_id())
-        assert writer.staging.is_dir()
+        assert writer.scratch.is_dir()
     assert build(delivery, tmp_path / "catalog").published == 1

@@ -35,7 +35,7 @@ TEXTS = [
 ]
 OTHER = SyntheticTile("N080E097").write
 
-NO_COAST = "Without a coast, only a neighbour in the same run shows which way round a DSM is."
+NO_COAST = "Without a coast, only a neighbour in the run or the catalog shows which way round a DSM is."
 SCRAMBLED = "A mask or a stack that keeps its counts is found only by its sea, its voids, or a turn that repairs it."
 MASK_ALONE = (
     "Without the DSM and the QAI, only the shoreline can contradict a mask, and it may be the one that is wrong."

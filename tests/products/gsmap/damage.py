@@ -70,7 +70,7 @@ RATES = ["flat binary rate", "flat binary gauge rate"]
 FLAGS = [f"flat binary {each} flags" for each in ("satellite", "time", "reliability")]
 _NO_TIME = (
     "The cells do not say what time they are of. The name in a gzip header does, and so do the other rate and the "
-    "neighbouring hours of a whole grid, if they are in the run."
+    "neighbouring hours of a whole grid, if they are in the run or the catalog."
 )
 _ALIKE = (
     "The plain and the gauge-calibrated rate look alike, and on a day without gauges they may be equal. The name in a "
@@ -100,7 +100,10 @@ MATRIX = Matrix(
         "In HDF5 and NetCDF, two rates that are both flipped, mirrored or shifted under intact coordinates are found "
         "only beside a neighbouring hour, and two that are exchanged only beside another form of the granule.",
         "The flags and counts of the HDF5 form are checked against their ranges, so zeroing or turning one may pass.",
-        "A series in which every granule is turned the same way agrees with itself, and passes.",
+        "A series in which every granule is turned the same way agrees with itself, and passes. So does one in "
+        "which most are, and there it is the others that fail.",
+        "`build` compares an hour with the published ones up to three hours from it. A copy of an hour that lies "
+        "further off gets at most a warning, and a turned hour passes after a longer gap.",
         "The near-real-time files of algorithms 6, 7 and 8 have identical names, so a mixture of them passes as one "
         "series.",
         "Text may list any cells, so a file that is cut between two lines is found only if its rows begin with a whole "

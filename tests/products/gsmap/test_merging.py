@@ -99,7 +99,7 @@ def test_an_item_of_the_first_schema_takes_a_new_form(tmp_path):
     new = json.loads(json.dumps(old.item).replace("gsmap/v1.0.0", "gsmap/v1.1.0"))
     new["properties"]["gsmap:precipitation_gauge"] = new["properties"]["gsmap:precipitation"]
     new["assets"] = {"netcdf": {**new["assets"]["data"], "href": f"{BASE_URL}/hour.nc"}}
-    item, _ = assemble([old, Contribution(new, ("netcdf",), old.report)], address)
+    item = assemble([old, Contribution(new, ("netcdf",), old.report)], address)[f"{address[-1]}.json"]
     (url,) = (each for each in item["stac_extensions"] if "/gsmap/" in each)
     assert "gsmap:precipitation_gauge" in item["properties"]
     assert list(schema_faults(item, url)) == []

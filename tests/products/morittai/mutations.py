@@ -206,11 +206,17 @@ case("place.area", "nameless", _far_and_nameless)
 case("sheet.layers", "no_orthophoto", _require_orthophotos)
 case("sheet.byte-order", "swapped", lambda d: edit_sheet(d.dtm, np.ndarray.byteswap))
 case("sheet.layout", "transposed", lambda d: edit_sheet(d.dtm, lambda values: values.T.reshape(values.shape)))
-case("elevation.same-ground", "copy", lambda d: shutil.copy(d.dtm, d.dsm))
-case("elevation.same-ground", "flipped", lambda d: edit_sheet(d.dsm, np.flipud))
-case("elevation.same-ground", "higher", lambda d: edit_sheet(d.dsm, lambda values: values + 1000))
+# With no third file to tell which of two is wrong, each gets the finding.
+case("elevation.same-ground", "copy", lambda d: shutil.copy(d.dtm, d.dsm), also=["elevation.same-ground"])
+case("elevation.same-ground", "flipped", lambda d: edit_sheet(d.dsm, np.flipud), also=["elevation.same-ground"])
+case(
+    "elevation.same-ground",
+    "higher",
+    lambda d: edit_sheet(d.dsm, lambda values: values + 1000),
+    also=["elevation.same-ground"],
+)
 case("elevation.dsm-below-dtm", "exchanged", _exchange_surfaces)
-case("heights.turned", "flipped", lambda d: d.add_neighbour(np.flipud))
+case("heights.turned", "flipped", lambda d: d.add_neighbour(np.flipud), also=["heights.turned"])
 case("heights.seam", "geoid", lambda d: d.add_neighbour(lambda values: values + 370))
 case("sheet.size", "elevation", lambda d: write_sheet(d.dtm, shape=(1501, 2001)))
 case("sheet.size", "ortho", lambda d: _write_small_ortho(d, GREEN))

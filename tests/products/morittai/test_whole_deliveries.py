@@ -125,7 +125,10 @@ def test_neighbouring_synthetic_deliveries_join_and_one_in_another_zone_keeps_to
     assert (list(report.all_findings()), report.status) == ([], "passed")
     (east,) = tmp_path.rglob("533946.dat")
     east.write_bytes(np.flipud(np.fromfile(east, "<u2").reshape(750, 1125)).tobytes())
-    assert rule_ids(jaxa_stac.validate([delivery.terrain, east], workers=1)) == ["morittai.heights.turned"]
+    findings = list(jaxa_stac.validate([delivery.terrain, east], workers=1).all_findings())
+    assert {(each.rule, each.file, "cannot tell" in each.message) for each in findings} == {
+        ("morittai.heights.turned", path.name, True) for path in (delivery.terrain, east)
+    }
 
 
 def test_of_two_files_that_do_not_join_the_one_with_no_sound_seam_fails(delivery):

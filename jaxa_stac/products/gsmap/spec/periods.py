@@ -57,6 +57,9 @@ class Period:
             return cls(kind, instant.year * 12 + instant.month - 1)
         return cls(kind, (instant - _EPOCH) // _LENGTHS[kind], shift)
 
+    def __add__(self, periods: int) -> "Period":
+        return Period(self.kind, self.index + periods, self.shift)
+
     @property
     def named(self) -> datetime:
         """The time in its name and id, which is the start but for a day that begins at noon."""

@@ -1,16 +1,20 @@
 """The products of a run against each other: each sheet's layers, its DSM against its DTM, and seams."""
 
 import posixpath
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxa_stac.conformance.report import ProductReport, has_errors
+from jaxa_stac.conformance.blame import Dispute, Pair, blame
+from jaxa_stac.conformance.documents import Clause
+from jaxa_stac.conformance.report import ProductReport, key_of
 from jaxa_stac.conformance.rules import ERROR, WARNING, Mismatch, RuleSet
+from jaxa_stac.formats.repairs import TURNS, moves
 from jaxa_stac.language.phrases import join, phrase
 from jaxa_stac.products.family import Delivered
 from jaxa_stac.products.morittai import fingerprints, heights
@@ -26,7 +30,7 @@ _BELOW, _CANOPY = 3, 100
 """Metres. A DSM from photos is good to 2.5 m, and no tree is as high as the second."""
 _TORN, _JOINED = 30, 8
 """Metres, as the median step across a seam."""
-_TURNS = (np.flipud, np.fliplr, np.flip)
+_TURNS = {name: turn for name, turn in TURNS.items() if turn is not np.transpose}
 _MISSING = {
     doc.ORTHO: phrase("The sheet has no orthophoto."),
     DTM: phrase("The sheet has no DTM."),
@@ -35,7 +39,7 @@ _MISSING = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class _Placed:
     report: ProductReport
     cell: Cell
@@ -43,34 +47,35 @@ class _Placed:
     pixels: bytes | None
 
     @property
-    def name(self) -> str:
-        return posixpath.basename(self.report.path)
-
-    @property
     def metres(self) -> NDArray[Any]:
         """NaN where there is no height."""
         stored = np.frombuffer(self.lattice or b"", "<u2").reshape(heights.LATTICE, heights.LATTICE)
         return np.where(stored > 0, to_metres(stored.astype(np.float64)), np.nan)
 
-    def mismatch(self, message: str, other: "_Placed") -> Mismatch:
-        clause = {doc.TERRAIN: doc.DAT, DSM: doc.DSM}.get(self.cell.layer, doc.DTM)
-        message = phrase("{message} The other file is {label}.", message=message, label=other.label)
-        return Mismatch(self.name, message=message, clause=clause, product=self.report)
-
     @property
-    def label(self) -> str:
-        """With its folder, which may be all that tells a DTM from a DSM."""
-        return "/".join(self.report.path.split("/")[-2:])
+    def clause(self) -> Clause:
+        return {doc.TERRAIN: doc.DAT, DSM: doc.DSM}.get(self.cell.layer, doc.DTM)
+
+    def mismatch(self, message: str, other: "_Placed") -> Mismatch:
+        message = _naming(message, other.report)
+        return Mismatch(_name(self.report), message=message, clause=self.clause, product=self.report)
+
+
+def _name(report: ProductReport) -> str:
+    return posixpath.basename(report.path)
+
+
+def _naming(message: str, other: ProductReport) -> str:
+    """With the other file and its folder, which may be all that tells a DTM from a DSM."""
+    return phrase("{message} The other file is {label}.", message=message, label="/".join(other.path.split("/")[-2:]))
 
 
 class _Grid:
     """The sheets and terrain files of a run, by their place."""
 
     def __init__(self, delivered: Delivered) -> None:
-        # A file that has errors of its own casts no doubt on another.
-        faulty = {each.path for each in delivered.products if has_errors(each)}
         lattices, pixels = (
-            {report.path: part for report, part in delivered.having(name) if report.path not in faulty}
+            {report.path: part for report, part in delivered.sound(name)}
             for name in (fingerprints.LATTICE, fingerprints.PIXELS)
         )
         self.all = [
@@ -110,7 +115,7 @@ def sheets_have_their_layers(delivered: Delivered) -> Iterator[Mismatch]:
     required = next((part.decode().split() for _, part in delivered.having(fingerprints.EACH_SHEET)), [])
     if not required:
         return
-    grid = _Grid(delivered)
+    grid = delivered.survey(_Grid)
     sheets = [each for each in grid.all if each.cell.layer != doc.TERRAIN]
     if not sheets:
         yield Mismatch("[morittai] each_sheet", None, ", ".join(required), message=phrase("The delivery has no sheet."))
@@ -146,7 +151,7 @@ def _other_ground(dsm: _Placed, dtm: _Placed) -> str | None:
     # Under different ids, equal pixels are a finding of the delivery's own rules.
     if dsm.pixels and dsm.pixels == dtm.pixels and dsm.report.id == dtm.report.id:
         return phrase("The DSM and the DTM have the same pixels: one is a copy of the other.")
-    if misfit(dsm.metres) > _MUCH and any(misfit(turn(dsm.metres)) < _HARDLY_ANY for turn in _TURNS):
+    if misfit(dsm.metres) > _MUCH and any(misfit(turn(dsm.metres)) < _HARDLY_ANY for turn in _TURNS.values()):
         return phrase("The DSM fits the DTM only when one of them is flipped or mirrored.")
     canopy = dsm.metres - dtm.metres
     if _fraction(abs(canopy) > _CANOPY, canopy) > _MUCH:
@@ -157,15 +162,17 @@ def _other_ground(dsm: _Placed, dtm: _Placed) -> str | None:
 @rules.rule("morittai.elevation.same-ground", ERROR, doc.DSM, doc.DTM)
 def surfaces_show_one_ground(delivered: Delivered) -> Iterator[Mismatch]:
     """A sheet's DSM and DTM show the same ground the same way up, and neither is a copy of the other."""
-    for dsm, dtm in _Grid(delivered).surfaces():
-        if message := _other_ground(dsm, dtm):
-            yield dsm.mismatch(message, dtm)
+    pairs = delivered.survey(_Grid).surfaces()
+    disputes = [Dispute(dsm.report, dtm.report, message) for dsm, dtm in pairs if (message := _other_ground(dsm, dtm))]
+    for each in blame(disputes, delivered.survey(_Seams).joined):
+        if not each.through:  # a copy of a DTM may join the DSMs around it
+            yield each.mismatch(_name(each.product), _naming(each.detail, each.other))
 
 
 @rules.rule("morittai.elevation.dsm-below-dtm", WARNING, doc.DSM, doc.DTM)
 def canopy_is_above_the_ground(delivered: Delivered) -> Iterator[Mismatch]:
     """A DSM lies more than 3 m below its DTM on no more than a quarter of the sheet."""
-    for dsm, dtm in _Grid(delivered).surfaces():
+    for dsm, dtm in delivered.survey(_Grid).surfaces():
         canopy = dsm.metres - dtm.metres
         if (below := _fraction(canopy < -_BELOW, canopy)) > _MUCH and not _other_ground(dsm, dtm):
             message = phrase(
@@ -180,42 +187,62 @@ def _step(one: NDArray[Any], other: NDArray[Any], is_east: bool) -> float:
     return float(np.median(known)) if len(known) >= _FEWEST_POINTS else np.nan
 
 
-def _torn_seams(delivered: Delivered) -> Iterator[tuple[_Placed, _Placed, float, _Placed | None]]:
-    """Each with its step, and with the file that joins up once it is turned, if one does."""
-    grid = _Grid(delivered)
-    seams = [
-        (one, other, is_east, _step(one.metres, other.metres, is_east))
-        for one in grid.all
-        for is_east in (True, False)
-        if one.cell.layer != doc.ELEVATION and (other := grid.partner(one, one.cell.layer, is_east, not is_east))
-    ]
-    joined = Counter(each for *pair, _, step in seams if step <= _TORN for each in pair)
-    for one, other, is_east, step in seams:
-        if step > _TORN:
-            repairs = [(one, _step(turn(one.metres), other.metres, is_east)) for turn in _TURNS]
-            repairs += [(other, _step(one.metres, turn(other.metres), is_east)) for turn in _TURNS]
-            suspects = [each for each, left in repairs if left < min(_JOINED, step / 4)]
-            # Flipping either file may close a seam. The one that joins fewer of its other neighbours is at fault.
-            yield one, other, step, min(suspects, key=joined.__getitem__, default=None)
+def _is_mended(step: float, torn: float) -> bool:
+    return step < min(_JOINED, torn / 4)
+
+
+def _fit_one_way(one: NDArray[Any], other: NDArray[Any], is_east: bool) -> bool:
+    """Whether they join, and would not if one were flipped along the seam. Edges of sea or of a plain join any way."""
+    return _is_mended(_step(one, other, is_east), _step(one[::-1] if is_east else one[:, ::-1], other, is_east))
+
+
+class _Seams:
+    def __init__(self, delivered: Delivered) -> None:
+        grid = delivered.survey(_Grid)
+        self.torn: list[tuple[_Placed, _Placed, float]] = []
+        self.joined: list[Pair] = []
+        disputes: list[Dispute[_Placed]] = []
+        for one, is_east in product(grid.all, (True, False)):
+            if one.cell.layer != doc.ELEVATION and (other := grid.partner(one, one.cell.layer, is_east, not is_east)):
+                if (step := _step(one.metres, other.metres, is_east)) > _TORN:
+                    self.torn.append((one, other, step))
+                    disputes += _turn_between(one, other, is_east, step)
+                elif _fit_one_way(one.metres, other.metres, is_east):
+                    self.joined.append((one.report, other.report))
+        self.turned = blame(disputes, self.joined)
+
+
+def _turn_between(one: _Placed, other: _Placed, is_east: bool, torn: float) -> Iterator[Dispute[_Placed]]:
+    """The dispute, if turning either file mends their seam."""
+    repairs = []
+    for name, turn in _TURNS.items():
+        for suspect, rest, pair in (
+            (one, other, (turn(one.metres), other.metres)),
+            (other, one, (one.metres, turn(other.metres))),
+        ):
+            if _is_mended(step := _step(*pair, is_east), torn):
+                repairs.append((not _fit_one_way(*pair, is_east), step, name, suspect, rest))
+    if repairs:
+        may_be_chance, _, name, suspect, rest = min(repairs, key=lambda each: each[:3])
+        is_sure = not may_be_chance and all(key_of(each[3].report) == key_of(suspect.report) for each in repairs)
+        yield Dispute(suspect.report, rest.report, suspect, moves(name), is_firsts_fault=is_sure)
 
 
 @rules.rule("morittai.heights.turned", ERROR, doc.DAT, doc.DTM, doc.DSM)
 def heights_are_the_right_way_up(delivered: Delivered) -> Iterator[Mismatch]:
     """No terrain file or elevation sheet has to be flipped or mirrored to join its neighbour."""
-    neighbours = {turned: other if turned is one else one for one, other, _, turned in _torn_seams(delivered) if turned}
-    for turned, neighbour in neighbours.items():
-        yield turned.mismatch(
-            phrase("The heights join those of a neighbour only when one of the two is flipped or mirrored."), neighbour
-        )
+    message = phrase("The heights join those of a neighbour only when one of the two is flipped or mirrored.")
+    for each in delivered.survey(_Seams).turned:
+        yield each.mismatch(_name(each.product), _naming(message, each.other), clause=each.detail.clause)
 
 
 @rules.rule("morittai.heights.seam", WARNING, doc.DAT, doc.DTM, doc.DSM)
 def neighbours_join(delivered: Delivered) -> Iterator[Mismatch]:
     """Neighbouring terrain files, DTMs and DSMs are within 30 m of each other along most of their common edge."""
-    seams = list(_torn_seams(delivered))
-    turned = {each for *_, each in seams}
-    for one, other, step, _ in seams:
-        if turned.isdisjoint((one, other)):
+    seams = delivered.survey(_Seams)
+    turned = {key_of(each.product) for each in seams.turned}
+    for one, other, step in seams.torn:
+        if turned.isdisjoint((key_of(one.report), key_of(other.report))):
             yield one.mismatch(
                 phrase("The heights are about {step:.0f} m from those of a neighbour along their edge.", step=step),
                 other,
