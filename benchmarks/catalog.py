@@ -85,7 +85,8 @@ def write_hours(granule: Path, catalog: Path, count: int) -> float:
     from jaxa_stac.catalog.hrefs import AssetUrls
     from jaxa_stac.catalog.write.files import unique_path
     from jaxa_stac.catalog.write.folders import item_address
-    from jaxa_stac.catalog.write.writer import open_catalog
+    from jaxa_stac.catalog.write.opening import opened, store_at
+    from jaxa_stac.catalog.write.writer import write_catalog
     from jaxa_stac.config.options import load_options
     from jaxa_stac.conformance.report import Fingerprint
     from jaxa_stac.products.family import Product
@@ -104,10 +105,8 @@ def write_hours(granule: Path, catalog: Path, count: int) -> float:
     from jaxa_stac.validation.task import TaskResult, TaskRunner
 
     options, urls = load_options(), AssetUrls({str(granule.parent): "https://example.com/data"})
-    with open_catalog(catalog, collection_text, BASE_URL) as writer, closing(BuildCache(catalog)) as cache:
-        item_options = ItemOptions(
-            catalog=catalog, assets="link", urls=urls, include_invalid=False, scratch=writer.scratch
-        )
+    with opened(store := store_at(catalog)), closing(BuildCache(store)) as cache:
+        item_options = ItemOptions(store=store, assets="link", urls=urls, include_invalid=False)
         (task,) = plan(granule, options).tasks
         ((report, first),) = TaskRunner(options, functools.partial(draft_item, options=item_options)).run(task).products
         text = collection_text(report.kind)
@@ -120,11 +119,11 @@ def write_hours(granule: Path, catalog: Path, count: int) -> float:
         start = clock()
         paths = (f"{file.location}.{number}" for number in range(count))
         tasks = [replace(task, path=path, files={"data": replace(file, path=path, location=path)}) for path in paths]
-        earlier = EarlierBuilds(cache, catalog, [])
+        earlier = EarlierBuilds(cache, store, [])
         stage = Stage(earlier, options, item_options)
         for number, each in enumerate(tasks):
             item = _at_hour(template, FIRST_HOUR + timedelta(hours=number))
-            (draft := unique_path(writer.scratch)).mkdir()
+            (draft := unique_path(store.scratch)).mkdir()
             (draft / DRAFT).write_bytes(orjson.dumps(item))
             address, origins = item_address(text, item["id"]) or (), {"data": each.path}
             staged = replace(first, address=address, origins=origins, names={each.path: file.name}, draft=draft)
@@ -132,8 +131,9 @@ def write_hours(granule: Path, catalog: Path, count: int) -> float:
             own = Fingerprint({"pixels": number.to_bytes(16)}, origins, item["id"])
             stage.add(each, TaskResult([(replace(report, id=item["id"], path=each.path, fingerprint=own), staged)]))
         terms = Terms(functools.partial(comparisons.compare, options=options, tasks=tasks), False, False)
-        decision = Neighbours(catalog, cache, urls, options).decide(stage.products, terms)
-        fates = commit(decision.fates, writer, earlier, partial=False)
+        decision = Neighbours(store, cache, urls, options).decide(stage.products, terms)
+        committing = functools.partial(commit, decision.fates, earlier=earlier, partial=False)
+        fates = write_catalog(store, collection_text, committing, base_url=BASE_URL)
         stage.clear(tasks)
     assert check_delivery((each.report for each in fates), decision.comparison, [], options).status == "passed"
     assert sum(each.is_put for each in fates) == count

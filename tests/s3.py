@@ -3,17 +3,29 @@
 import os
 import subprocess
 import sys
+import threading
 import uuid
+from contextlib import closing, contextmanager, suppress
+from http.client import HTTPConnection
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
+from urllib.parse import parse_qs, unquote, urlsplit
 
 import pytest
 
+# S3 judges a condition and writes in one step. moto does so only if it takes one request at a time.
 _SERVER = """
-import logging, sys
-from moto.server import ThreadedMotoServer
+import logging, sys, threading
+from moto.moto_server.werkzeug_app import DomainDispatcherApplication, create_backend_app
+from werkzeug.serving import make_server
 logging.disable()
-server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
-server.start()
-print(server.get_host_and_port()[1], flush=True)
+moto, turn = DomainDispatcherApplication(create_backend_app), threading.Lock()
+def one_at_a_time(*request):
+    with turn:
+        return list(moto(*request))
+server = make_server("127.0.0.1", 0, one_at_a_time, threaded=True)
+threading.Thread(target=server.serve_forever, daemon=True).start()
+print(server.port, flush=True)
 sys.stdin.read()
 """
 
@@ -29,7 +41,7 @@ def s3_server():
 class Bucket:
     def __init__(self, client, endpoint):
         self.client, self.name = client, f"bucket-{uuid.uuid4().hex[:8]}"
-        self.url, self.web_url = f"s3://{self.name}", f"{endpoint}/{self.name}"
+        self.endpoint, self.url, self.web_url = endpoint, f"s3://{self.name}", f"{endpoint}/{self.name}"
         client.create_bucket(Bucket=self.name)
         rule = f'{{"Effect": "Allow", "Principal": "*", "Action": "s3:*", "Resource": "arn:aws:s3:::{self.name}/*"}}'
         client.put_bucket_policy(Bucket=self.name, Policy=f'{{"Version": "2012-10-17", "Statement": [{rule}]}}')
@@ -40,8 +52,14 @@ class Bucket:
     def get(self, key):
         return self.client.get_object(Bucket=self.name, Key=key)["Body"].read()
 
+    def head(self, key):
+        return self.client.head_object(Bucket=self.name, Key=key)
+
     def listing(self):
         return [each["Key"] for each in self.client.list_objects_v2(Bucket=self.name).get("Contents", ())]
+
+    def contents(self, prefix="stac/"):
+        return {key.removeprefix(prefix): self.get(key) for key in self.listing() if key.startswith(prefix)}
 
 
 @pytest.fixture
@@ -70,3 +88,77 @@ def bucket(s3_server, monkeypatch):
     client = boto3.client("s3", endpoint_url=s3_server, aws_access_key_id="dummy", aws_secret_access_key="dummy")
     yield Bucket(client, s3_server)
     client.close()
+
+
+CUT_BEFORE, CUT_AFTER = "cut before it is carried out", "cut before the answer"
+
+
+class _Relay(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
+    def log_message(self, *arguments):
+        pass
+
+    def relay(self):
+        url = urlsplit(self.path)
+        self.key, self.query = unquote(url.path[1:].partition("/")[2]), parse_qs(url.query, keep_blank_values=True)
+        self.body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        self.server.requests.append(self.seen())
+        fault = self.server.fault(self)
+        if isinstance(fault, tuple):
+            body = f"<Error><Code>{fault[1]}</Code><Message>dummy</Message></Error>".encode()
+            self.answer(fault[0], [("Content-Length", len(body))], body)
+        elif fault != CUT_BEFORE:
+            with closing(HTTPConnection(self.server.target)) as connection:
+                headers = {name: each for name, each in self.headers.items() if name != "Expect"}
+                connection.request(self.command, self.path, self.body, headers)
+                answer = connection.getresponse()
+                body = answer.read()
+            self.server.carried_out(self, answer.status)
+            if fault != CUT_AFTER:
+                self.answer(answer.status, [each for each in answer.getheaders() if each[0] != "Connection"], body)
+        self.close_connection = True
+
+    do_GET = do_HEAD = do_PUT = do_POST = do_DELETE = relay  # noqa: N815
+
+    def seen(self):
+        return SimpleNamespace(command=self.command, key=self.key, query=self.query, headers=self.headers)
+
+    def answer(self, status, headers, body):
+        with suppress(ConnectionError):
+            self.send_response_only(status)
+            for name, value in (*headers, ("Connection", "close")):
+                self.send_header(name, str(value))
+            self.end_headers()
+            self.wfile.write(b"" if self.command == "HEAD" else body)
+
+
+@contextmanager
+def relaying(endpoint):
+    """A server in front of S3 that notes each request. Its `fault` gives None, a cut, or a status and a code."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), _Relay) as server:
+        server.target, server.url = endpoint.removeprefix("http://"), f"http://127.0.0.1:{server.server_port}"
+        server.requests, server.fault, server.carried_out = [], lambda request: None, lambda *_: None
+        server.socket.listen(64)
+        thread = threading.Thread(target=server.serve_forever, args=(0.01,))
+        thread.start()
+        try:
+            yield server
+        finally:
+            server.shutdown()
+            thread.join()
+
+
+@pytest.fixture
+def pauses(monkeypatch):
+    """botocore's pauses between attempts, noted instead of made."""
+    monkeypatch.setattr("botocore.endpoint.time", SimpleNamespace(sleep=(noted := []).append))
+    return noted
+
+
+@pytest.fixture
+def relay(bucket, monkeypatch, pauses):
+    with relaying(bucket.endpoint) as server:
+        monkeypatch.setenv("AWS_ENDPOINT_URL", server.url)
+        yield server

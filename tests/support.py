@@ -46,6 +46,11 @@ def tree(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
+def shown(folder):
+    """As `tree`, without the hidden files, which are not uploaded."""
+    return {name: data for name, data in tree(folder).items() if not name.startswith(".")}
+
+
 def rule_ids(report):
     return [finding.rule for finding in report.all_findings()]
 

@@ -1,5 +1,6 @@
 """Items and Collections taken out of their static catalog, for an index, a database or a single file."""
 
+import os
 from typing import Any
 from urllib.parse import quote
 
@@ -17,7 +18,7 @@ def detach(record: Record, *, public: bool = False) -> dict[str, Any]:
         record: An Item or a Collection. An Item that names no Collection gets the one above it.
         public: Give files of the catalog their URL, where the root says where it is published.
     """
-    document = dict(record.document)
+    document = {key: each for key, each in record.document.items() if key != layout.CONTENTS_FIELD}
     if not isinstance(document.get("id"), str) or not document["id"]:
         raise CatalogError(record.location, "has no id")
     assets = document.get("assets", {})
@@ -58,7 +59,10 @@ def _absolute(holder: dict[str, Any], record: Record, public: bool) -> dict[str,
 
 
 def _own_file(url: str, record: Record) -> str | None:
-    """The path of a file beside the record that `build` has named by its URL, where it may not be served yet."""
+    """The path of a file beside the record that `build` has named by its URL, where it may not be served yet.
+
+    None if the file is not here, as in a copy of only the JSON files of a bucket's catalog.
+    """
     root = record
     while root.parent:
         root = root.parent
@@ -66,7 +70,7 @@ def _own_file(url: str, record: Record) -> str | None:
         return None
     folder, name = record.location.rpartition("/")[0], url.rpartition("/")[2]
     own = f"{root.document.get(layout.BASE_FIELD)}{folder.removeprefix(record.site.folder)}/{name}"
-    return f"{folder}/{name}" if url == own else None
+    return f"{folder}/{name}" if url == own and os.path.exists(f"{folder}/{name}") else None  # noqa: PTH110
 
 
 def _published(path: str, record: Record) -> str:

@@ -11,7 +11,7 @@ from jaxa_stac.delivery.remote import is_url
 from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.errors import UsageError
 
-_WEB = ("http://", "https://")
+_ESCAPED = ("http://", "https://", "ftp://", "sftp://")
 
 
 class AssetUrls:
@@ -39,7 +39,7 @@ def output_folder(output: PathLike) -> Path:
     if re.match(r"[A-Za-z][A-Za-z0-9+.-]+:/", as_href(output)):
         raise UsageError(
             "the output is a folder on this machine, not a URL. "
-            "To put a catalog in a bucket, build it in a folder and run `jaxa-stac upload FOLDER s3://BUCKET/PREFIX`"
+            "Only a catalog can be written to a bucket, with `jaxa-stac build --output s3://BUCKET/PREFIX`"
         )
     return Path(output)
 
@@ -53,7 +53,7 @@ def _moved(href: str, pairs: Iterable[tuple[str, str]]) -> str:
         outer, members = split_href(href)
         if outer.startswith(old):
             rest = outer.removeprefix(old)
-            if old.startswith(_WEB) != new.startswith(_WEB):
-                rest = unquote(rest) if old.startswith(_WEB) else quote(rest, errors="surrogateescape")
+            if old.startswith(_ESCAPED) != new.startswith(_ESCAPED):
+                rest = unquote(rest) if old.startswith(_ESCAPED) else quote(rest, errors="surrogateescape")
             return join_href(new + rest, members)
     return href

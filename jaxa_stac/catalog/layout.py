@@ -17,7 +17,7 @@ HREFS_FIELD = "jaxa-stac:asset_hrefs"
 URLS_FIELD = "jaxa-stac:asset_urls"
 """On the root: how assets are published. The first release did not write these three."""
 CONTENTS_FIELD = "jaxa-stac:contents"
-"""On a sub-catalog: the summary of the Items below it, so that a change re-reads only its own branch."""
+"""On a Collection or a sub-catalog: the summary of the Items below, so that a change reads only its own branch."""
 KEYS_FIELD = "conformance:assets"
 """On an Item's link to its report: for each of its products, the keys of the assets that were delivered."""
 
@@ -25,6 +25,7 @@ CATALOG = "catalog.json"
 COLLECTION = "collection.json"
 REPORT = "conformance.json"
 FINGERPRINTS = "conformance-fingerprints.json"
+BESIDE_AN_ITEM = (REPORT, FINGERPRINTS)
 THUMBNAIL = "thumbnail.png"
 FOOTPRINTS = "footprints.png"
 """A Collection's thumbnail."""
@@ -33,10 +34,12 @@ SCHEMAS = "schemas"
 INCOMING = "incoming"
 """In an Item's folder, while the Item is being updated."""
 WORK = ".jaxa-stac"
-JOURNAL = f"{WORK}/journal"
-STAGED = f"{WORK}/staged"
+JOURNAL = (WORK, "journal")
+STAGED = "staged"
 LOCK = ".jaxa-stac.lock"
-"""These four exist only while a writer is at work, or after it was stopped."""
+"""These four exist only while a writer is at work, or after it was stopped. The third is in the first."""
+REMOVALS = ".jaxa-stac-removed"
+PAGE = re.compile(r"page-[0-9a-f]{16}\.json")
 
 MOST_LINKS = 1000
 SAFE_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9._-]{0,199}")
@@ -59,6 +62,21 @@ def refuse_newer_format(root: Mapping[str, Any], location: str) -> None:
 
 def item_file(item_id: str) -> str:
     return f"{item_id}.json"
+
+
+def item_key(address: Address) -> tuple[str, ...]:
+    return (*address, item_file(address[-1]))
+
+
+def child_name(address: Address, link: Mapping[str, Any]) -> str | None:
+    """The folder that a link of this level leads to, if it is a link such as a build writes."""
+    name, _, file = str(link.get("href")).removeprefix("./").partition("/")
+    if link.get("rel") == "item":
+        is_as_written = bool(address) and file == item_file(name)
+    else:
+        is_as_written = link.get("rel") == "child" and file == index_file((*address, name))
+        is_as_written &= not address or link.get("title") == name
+    return name if is_as_written and SAFE_NAME.fullmatch(name) else None
 
 
 def index_file(address: Address) -> str:

@@ -155,21 +155,27 @@ def read_record(location: str, parent: Record | None, site: Site | None = None) 
             location, phrase("is on another host") if site.is_remote else phrase("is not on this machine"), parent
         )
     try:
-        document = orjson.loads(site.read(location).removeprefix(codecs.BOM_UTF8))
+        data = site.read(location)
     except FileNotFoundError:
         raise MissingFileError(location, phrase("does not exist"), parent) from None
     except (OSError, LimitError) as error:
         cause = cause_of(error)
         raise UnreadFileError(location, phrase("cannot be read: {cause}", cause=cause), parent) from error
-    except orjson.JSONDecodeError as error:
-        raise CatalogError(location, phrase("is not JSON: {error}", error=error), parent) from error
-    if not isinstance(document, dict) or str(document.get("type")) not in _TYPES:
-        raise CatalogError(location, phrase("is no STAC Catalog, Collection or Item"), parent)
-    record = Record(location, document, site, parent)
+    record = Record(location, parse_document(data, location, parent), site, parent)
     for link in record.links():
         if link["rel"] == "self" and (folder := _URL_FOLDER.match(link["href"])):
             return replace(record, site=site if parent else replace(site, url=folder[0]), self_url=link["href"])
     return record
+
+
+def parse_document(data: bytes, location: str, parent: Record | None = None) -> dict[str, Any]:
+    try:
+        document = orjson.loads(data.removeprefix(codecs.BOM_UTF8))
+    except orjson.JSONDecodeError as error:
+        raise CatalogError(location, phrase("is not JSON: {error}", error=error), parent) from error
+    if not isinstance(document, dict) or str(document.get("type")) not in _TYPES:
+        raise CatalogError(location, phrase("is no STAC Catalog, Collection or Item"), parent)
+    return document
 
 
 def _root_url(given: str) -> str:

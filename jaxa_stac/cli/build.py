@@ -21,7 +21,9 @@ _MOST_REMOVED = 20
 def build(
     context: typer.Context,
     paths: Paths,
-    output: Annotated[Path, typer.Option(metavar="DIR", help="The catalog's folder: new, or from an earlier build.")],
+    output: Annotated[
+        str, typer.Option(metavar="DIR", help="The catalog's folder or s3:// URL: new, or from an earlier build.")
+    ],
     base_url: BaseUrl = None,
     assets: Annotated[
         Literal["link", "copy", "cog"] | None,
@@ -81,7 +83,7 @@ def build(
     for path in result.removed[:_MOST_REMOVED]:
         reporting.note(phrase("Removed {path}, which its Item no longer has", path=path))
     if more := result.removed[_MOST_REMOVED:]:
-        folders = len({path.parent for path in more})
+        folders = len({Path(path).parent for path in more})
         reporting.note(
             phrase("Removed {count:,} more, from {folders:,} of the Items' folders", count=len(more), folders=folders)
         )

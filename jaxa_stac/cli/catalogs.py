@@ -1,7 +1,6 @@
 """The options that the commands on catalogs share."""
 
 import re
-from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
@@ -9,7 +8,7 @@ import typer
 from jaxa_stac.errors import UsageError
 from jaxa_stac.language.phrases import phrase
 
-OwnCatalog = Annotated[Path, typer.Argument(metavar="CATALOG", help="The folder that build wrote.")]
+OwnCatalog = Annotated[str, typer.Argument(metavar="CATALOG", help="The folder or the s3:// URL that build wrote.")]
 BaseUrl = Annotated[str | None, typer.Option(metavar="URL", help="Where the catalog will be served. Remembered.")]
 AssetHrefs = Annotated[
     Literal["relative", "absolute"] | None,

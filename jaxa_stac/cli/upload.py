@@ -2,16 +2,15 @@ from typing import Annotated
 
 import typer
 
-from jaxa_stac.cli.catalogs import OwnCatalog
 from jaxa_stac.cli.progress import progress_bar
 
 
 def upload(
-    catalog: OwnCatalog,
+    catalog: Annotated[str, typer.Argument(metavar="CATALOG", help="The folder that build wrote.")],
     destination: Annotated[str, typer.Argument(metavar="s3://BUCKET/PREFIX", help="Where to put it.")],
     delete: Annotated[
         bool,
-        typer.Option("--delete", help="Delete the objects in Collections' folders that the catalog no longer has."),
+        typer.Option("--delete", help="Drop the bucket's Items that the catalog lacks, and delete their files."),
     ] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="List what would be done, and change nothing.")] = False,
 ) -> None:
@@ -28,16 +27,16 @@ def upload(
     send, remove = ("Would send", "Would delete") if dry_run else ("Sent", "Deleted")
     lines = [f"{send} {key}" for key in result.sent if dry_run]
     lines += [f"{remove} {key}" for key in result.stale if delete]
-    if result.stale and not delete:
-        lines.append(
-            f"The bucket has {_files(len(result.stale))} that the catalog no longer has; --delete deletes them."
-        )
+    stale = f"{_count(len(result.stale), 'file')} that the catalog no longer has ({_count(result.stale_items, 'Item')})"
+    if result.stale:
+        lines.append(f"{remove} {stale}" if delete else f"The bucket has {stale}; --delete deletes them.")
+    lines += result.notes
     lines.append(
-        f"{send} {_files(len(result.sent))} ({result.sent_bytes / 1e6:,.1f} MB) to {destination}; "
+        f"{send} {_count(len(result.sent), 'file')} ({result.sent_bytes / 1e6:,.1f} MB) to {destination}; "
         f"{result.unchanged:,} unchanged"
     )
     typer.echo("\n".join(map(printable, lines)))
 
 
-def _files(count: int) -> str:
-    return f"{count:,} file{'s' * (count != 1)}"
+def _count(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

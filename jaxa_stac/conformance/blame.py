@@ -5,7 +5,7 @@ support is at fault. In a tie both are.
 """
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -43,9 +43,14 @@ class Blame(Generic[Detail]):
     other: ProductReport
     """The product of another side that shows the fault."""
     detail: Detail
-    is_tie: bool
+    tied_with: Sequence[ProductReport]
+    """The side that may just as well be the one at fault, if there is one."""
     through: ProductReport | None = None
     """Where the product has no dispute of its own, the product of its side that has."""
+
+    @property
+    def is_tie(self) -> bool:
+        return bool(self.tied_with)
 
     def mismatch(self, file: str, message: str, **fields: Any) -> Mismatch:
         if self.through:
@@ -53,22 +58,25 @@ class Blame(Generic[Detail]):
             message = join(" ", (shared, message))
         if self.is_tie:
             message = join(" ", (message, _CANNOT_TELL))
-        tied_with = self.other if self.is_tie else None
-        return Mismatch(file, message=message, product=self.product, tied_with=tied_with, **fields)
+        return Mismatch(file, message=message, product=self.product, tied_with=self.tied_with, **fields)
 
 
 def blame(
-    disputes: Iterable[Dispute[Detail]], agreements: Iterable[Pair] = (), confirmed: Iterable[ProductReport] = ()
+    disputes: Iterable[Dispute[Detail]],
+    agreements: Iterable[Pair] = (),
+    confirmed: Iterable[ProductReport] = (),
+    witness: Callable[[ProductReport], Hashable] = lambda product: product.id,
 ) -> list[Blame[Detail]]:
     """One for each product at fault, whatever the order of the arguments.
 
     Two products agree only if the fault in question, had one of them had it, would have shown. `confirmed` products
-    have other evidence of being right, and outweigh any number that have none.
+    have other evidence of being right, and outweigh any number that have none. A side's support is the number of its
+    witnesses. By default the products of one id are one, since what damages one file of a granule often damages all.
     """
     ordered = sorted(disputes, key=lambda each: (key_of(each.first), key_of(each.second)))
     if not ordered:
         return []
-    sides = _Sides(ordered, agreements, confirmed)
+    sides = _Sides(ordered, agreements, confirmed, witness)
     blamed: dict[ProductKey, Blame[Detail]] = {}
     # A product's own dispute says most about it, so those come first.
     for each in (*sides.own_faults(), *sides.shared_faults()):
@@ -78,7 +86,11 @@ def blame(
 
 class _Sides(Generic[Detail]):
     def __init__(
-        self, disputes: Sequence[Dispute[Detail]], agreements: Iterable[Pair], confirmed: Iterable[ProductReport]
+        self,
+        disputes: Sequence[Dispute[Detail]],
+        agreements: Iterable[Pair],
+        confirmed: Iterable[ProductReport],
+        witness: Callable[[ProductReport], Hashable],
     ) -> None:
         self._side: dict[ProductKey, _Side] = {}
         self._members: dict[_Side, list[ProductReport]] = defaultdict(list)
@@ -86,7 +98,7 @@ class _Sides(Generic[Detail]):
         self._sure = {self._of(each.first) for each in disputes if each.is_firsts_fault and not self._is_inner(each)}
         confirmed_sides = {self._side.get(key_of(each)) for each in confirmed}
         self._support = {
-            side: (side not in self._sure, side in confirmed_sides, len(set(map(_witness, members))))
+            side: (side not in self._sure, side in confirmed_sides, len(set(map(witness, members))))
             for side, members in self._members.items()
         }
         self._rivals: dict[_Side, set[_Side]] = defaultdict(set)
@@ -107,7 +119,7 @@ class _Sides(Generic[Detail]):
                 yield from self._if_side_loses(product, dispute, other)
             elif not dispute.is_firsts_fault or key_of(product) == key_of(dispute.first):
                 # The evidence contradicts itself, and says nothing of the rest of the side.
-                yield Blame(product, other, dispute.detail, is_tie=not dispute.is_firsts_fault)
+                yield Blame(product, other, dispute.detail, () if dispute.is_firsts_fault else (other,))
 
     def shared_faults(self) -> Iterator[Blame[Detail]]:
         told: set[_Side] = set()
@@ -125,9 +137,10 @@ class _Sides(Generic[Detail]):
         through: ProductReport | None = None,
     ) -> Iterator[Blame[Detail]]:
         side = self._of(product)
-        own, best = self._support[side], max(self._support[each] for each in self._rivals[side])
-        if side in self._sure or own <= best:
-            yield Blame(product, other, dispute.detail, own == best and side not in self._sure, through)
+        rival = max(self._rivals[side], key=lambda each: (self._support[each], each[0], sorted(each[1])))
+        if side in self._sure or self._support[side] <= self._support[rival]:
+            is_tie = side not in self._sure and self._support[side] == self._support[rival]
+            yield Blame(product, other, dispute.detail, self._members[rival] if is_tie else (), through)
 
     def _take_sides(self, disputes: Sequence[Dispute[Detail]], agreements: Iterable[Pair]) -> None:
         links: dict[ProductKey, list[tuple[ProductReport, Turn]]] = defaultdict(list)
@@ -155,8 +168,3 @@ class _Sides(Generic[Detail]):
 
 def _both_ways(first: ProductReport, second: ProductReport) -> tuple[Pair, Pair]:
     return (first, second), (second, first)
-
-
-def _witness(product: ProductReport) -> tuple[str, frozenset[str]]:
-    """A second copy of a product adds no support."""
-    return product.id, frozenset(product.fingerprint.hrefs if product.fingerprint else ())

@@ -52,8 +52,8 @@ class Mismatch:
     """It means that data was not read, and no other rule's `needs` will say so. A waiver then cannot give a pass."""
     product: Any = field(default=None, compare=False, repr=False)
     """For a rule that compares products: the report of the one that is at fault. Otherwise the delivery is."""
-    tied_with: Any = field(default=None, compare=False, repr=False)
-    """The report of a product that may just as well be the one at fault."""
+    tied_with: Sequence[Any] = field(default=(), compare=False, repr=False)
+    """The reports of the products that may just as well be those at fault."""
 
 
 class Excused(Phrase):

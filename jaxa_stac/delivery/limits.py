@@ -25,8 +25,8 @@ class Limits:
     pixels: int = 4_000_000_000
     timeout_seconds: int = 30
     """How long a server may stay silent."""
-    attempts: int = 3
-    """Of each request."""
+    attempts: int | None = None
+    """Of each request. By default 3, and for S3 10."""
     retry_after_seconds: int = 120
     """The longest pause that a server may ask for."""
 

@@ -18,7 +18,7 @@ from jaxa_stac.language.phrases import phrase
 
 PathLike = str | os.PathLike[str]
 
-_URL_THROUGH_PATHLIB = re.compile(r"^(https?|s3):/(?!/)", re.I)
+_URL_THROUGH_PATHLIB = re.compile(r"^(https?|s3|s?ftp):/(?!/)", re.I)
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Unreadable:
     """It is a link to itself or out of a web folder, a pipe or the like, so none of the delivery is behind it."""
 
 
-def walk(paths: Iterable[PathLike], skip: Path | None = None) -> Iterator[File | Unreadable]:
+def walk(paths: Iterable[PathLike], skip: Path | str | None = None) -> Iterator[File | Unreadable]:
     """Every regular file, once, in an order that does not depend on the file system's or the arguments'."""
     given = {_URL_THROUGH_PATHLIB.sub(r"\1://", os.fspath(path)) for path in paths}
     urls = sorted(filter(remote.is_url, given))
@@ -42,12 +42,12 @@ def walk(paths: Iterable[PathLike], skip: Path | None = None) -> Iterator[File |
     for root in roots:
         if not os.path.lexists(root):
             raise UsageError(phrase("{path} does not exist", path=readable(str(root))))
-    seen = {skip.as_posix()} if skip else set()
+    seen = {skip.as_posix()} if isinstance(skip, Path) else set()
     for root in roots:
         yield from _walk_local(root, seen)
     met: dict[str, remote.RemoteFile] = {}
     for url in urls:
-        yield from _walk_remote(url, met)
+        yield from (each for each in _walk_remote(url, met) if not each.path.startswith(f"{skip}/"))
 
 
 def _walk_local(root: Path, seen: set[str]) -> Iterator[File | Unreadable]:

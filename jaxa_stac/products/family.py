@@ -129,6 +129,8 @@ class Family(ABC, Generic[F]):
     documents: tuple[Document, ...]
     rules: RuleSet[F]
     delivery_rules: RuleSet[Delivered] = RuleSet()
+    neighbour_rules: tuple[str, ...] = ()
+    """The ids of those of `delivery_rules` that fail a product only beside one at its `places_around`."""
     has_forms: bool = False
     """Several products may make one Item. None joins an Item without being compared with the others."""
     parts: tuple[str, ...] = ()

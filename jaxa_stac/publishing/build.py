@@ -6,24 +6,27 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from jaxa_stac.catalog import layout
-from jaxa_stac.catalog.hrefs import AssetUrls, output_folder
+from jaxa_stac.catalog.hrefs import AssetUrls
 from jaxa_stac.catalog.layout import AssetHrefs, AssetMode
-from jaxa_stac.catalog.write.opening import existing_root
-from jaxa_stac.catalog.write.writer import CatalogWriter, open_catalog
+from jaxa_stac.catalog.write.choices import Choices
+from jaxa_stac.catalog.write.opening import existing_root, opened, store_at
+from jaxa_stac.catalog.write.store import Store
+from jaxa_stac.catalog.write.writer import CatalogWriter, write_catalog
 from jaxa_stac.config.options import Paths, load_options, path_list
 from jaxa_stac.conformance.report import ProductReport, Report, key_of
+from jaxa_stac.delivery.remote import is_url, shown_url
 from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.errors import UsageError
 from jaxa_stac.language.phrases import phrase
+from jaxa_stac.publishing.advice import link_notes, same_time_notes, staged_note
 from jaxa_stac.publishing.cache import BuildCache
 from jaxa_stac.publishing.commit import commit
 from jaxa_stac.publishing.drafts import ItemOptions
-from jaxa_stac.publishing.fates import Terms
+from jaxa_stac.publishing.fates import Decision, Fate, Terms
 from jaxa_stac.publishing.neighbours import Neighbours
 from jaxa_stac.publishing.remove import collection_text
-from jaxa_stac.publishing.same_time import same_time_notes
 from jaxa_stac.publishing.served_folders import served_folders
-from jaxa_stac.publishing.stage import KEPT_DAYS, Stage
+from jaxa_stac.publishing.stage import Stage
 from jaxa_stac.publishing.staged import Staged
 from jaxa_stac.publishing.unchanged import EarlierBuilds
 from jaxa_stac.validation.comparisons import compare
@@ -38,8 +41,8 @@ class BuildResult:
     """What `build` did."""
 
     report: Report
-    catalog: Path
-    """The root `catalog.json`."""
+    catalog: Path | str
+    """The root `catalog.json`: its path, or in a bucket its URL."""
     published: int
     """How many Items the products of this run have in the catalog."""
     unchanged: int
@@ -48,7 +51,7 @@ class BuildResult:
     """Each product that was not published, with the reason. An Item from an earlier build stays as it was."""
     misplaced: tuple[tuple[ProductReport, str], ...] = ()
     """Each published product whose linked or copied files GDAL would misplace or cannot place, with the reason."""
-    removed: tuple[Path, ...] = ()
+    removed: tuple[Path | str, ...] = ()
     """The copies, COGs and thumbnails that were deleted, because their Items no longer have them."""
     notes: tuple[str, ...] = ()
     """What the publisher should know before the catalog is used elsewhere, in sentences."""
@@ -76,8 +79,8 @@ def build(
 
     Args:
         paths: One path or several.
-        output: The catalog's folder: absent, empty, or from an earlier build.
-        base_url: Where that folder will be served. By default the catalog's earlier one, or else its `file://` URL.
+        output: The catalog's folder: absent, empty, or from an earlier build. It may be `s3://BUCKET/PREFIX`.
+        base_url: Where that folder will be served. By default the catalog's earlier one, or else its own URL.
         assets: `link` points at the files where they are, `copy` puts them beside their Items, and `cog` does so
             with the rasters converted to Cloud-Optimized GeoTIFFs. By default an Item keeps its mode, and a new one
             takes the mode that the catalog was last given, which at first is `link`.
@@ -101,40 +104,47 @@ def build(
     """
     execution = Execution(workers, scheduler, progress)
     options = load_options(config, partial=partial, expect=expect, previews=previews)
-    paths, folder, urls = path_list(paths), output_folder(output).resolve(), AssetUrls(asset_urls or {})
-    _refuse_wrong_usage(paths, folder, assets, urls)
-    found = plan(paths, options, skip=folder)
+    paths, store, urls = path_list(paths), store_at(output), AssetUrls(asset_urls or {})
+    _refuse_wrong_usage(paths, store, assets, urls)
+    if existing_root(store, collection_text) is None:
+        Choices().changed(base_url, assets, asset_hrefs)  # so that wrong usage makes no folder
+    found = plan(paths, options, skip=store.location(()))
     options = PreviewBudget.for_run(options, len(found.tasks))
     files = [file.outermost for task in found.tasks for file in task_files(task)]
     inputs = [file.location for file in files if not file.url]
-    with (
-        open_catalog(folder, collection_text, base_url, assets=assets, asset_hrefs=asset_hrefs) as writer,
-        closing(BuildCache(folder)) as cache,
-    ):
-        own = AssetUrls({str(folder): writer.base_url})  # a delivery may be read from where this catalog is served
-        served = [own.local(file.location) for file in files if file.url]
-        writer.is_input = _is_among([*inputs, *served, *(each.path for each in found.unrecognised)])
+
+    def prepare(writer: CatalogWriter) -> tuple[Choices, ItemOptions]:
         item_options = ItemOptions(
-            catalog=folder,
+            store=store,
             assets="link" if urls.pairs else writer.choices.assets,
             mode_was_given=assets is not None,
             served_at=() if assets or urls.pairs else tuple(writer.choices.asset_urls),
             urls=served_folders(writer, cache, urls, inputs),
             include_invalid=include_invalid,
-            scratch=writer.scratch,
         )
-        settings = [options.fingerprint(), include_invalid, item_options.urls.pairs, writer.base_url]
-        earlier = EarlierBuilds(cache, folder, settings)
+        return writer.choices, item_options
 
+    def compare_and_commit(writer: CatalogWriter) -> tuple[Decision, list[Fate], list[Path | str]]:
+        rules = functools.partial(compare, options=options, tasks=found.tasks)
+        neighbours = Neighbours(store, cache, item_options.urls, options)
+        decision = neighbours.decide(staged, Terms(rules, replace=replace, include_invalid=include_invalid))
+        # A delivery may be read from where this catalog is served.
+        own = AssetUrls({str(store.location(())): writer.base_url})
+        writer.is_input = _is_among(
+            [*(own.local(each.location) for each in files), *(each.path for each in found.unrecognised)]
+        )
+        return decision, commit(decision.fates, writer, earlier, partial=partial), writer.deleted
+
+    with opened(store), closing(BuildCache(store)) as cache:
+        choices, item_options = write_catalog(
+            store, collection_text, prepare, base_url=base_url, assets=assets, asset_hrefs=asset_hrefs
+        )
+        settings = [options.fingerprint(), include_invalid, item_options.urls.pairs, choices.base_url]
+        earlier = EarlierBuilds(cache, store, settings)
         stage = Stage(earlier, options, item_options)
         stage.run(found.tasks, execution)
         staged = [*stage.products, *map(Staged.unreadable, found.failures)]
-
-        neighbours = Neighbours(folder, cache, item_options.urls, options)
-        rules = functools.partial(compare, options=options, tasks=found.tasks)
-        decision = neighbours.decide(staged, Terms(rules, replace=replace, include_invalid=include_invalid))
-
-        fates = commit(decision.fates, writer, earlier, partial=partial)
+        decision, fates, deleted = write_catalog(store, collection_text, compare_and_commit)
         still_staged = stage.clear(found.tasks if decision.comparison.is_complete else ())
 
     fates.sort(key=lambda each: key_of(each.report))
@@ -143,7 +153,7 @@ def build(
     reports = map(PreviewBudget().admit, (each.report for each in fates))  # with those of earlier builds
     return BuildResult(
         report=check_delivery(reports, decision.comparison, [*found.unrecognised, *stage.unrecognised], options, paths),
-        catalog=folder / layout.CATALOG,
+        catalog=store.location((layout.CATALOG,)),
         published=len(addresses),
         unchanged=stage.unchanged,
         left_out=tuple((options.with_policy(each.report), each.reason) for each in fates if each.reason),
@@ -152,53 +162,40 @@ def build(
             for each in fates
             if each.staged.misplacement and not each.reason
         ),
-        removed=tuple(writer.deleted),
+        removed=tuple(deleted),
         notes=(
-            *_notes(writer, item_options, published, inputs),
-            *same_time_notes(folder, addresses),
-            *([_still_staged(folder)] if still_staged else ()),
+            *link_notes(choices.base_url, item_options, published, inputs),
+            *same_time_notes(store, addresses),
+            *([staged_note(store)] if still_staged else ()),
         ),
     )
 
 
-def _still_staged(folder: Path) -> str:
-    return phrase(
-        "What another build staged is kept in {folder} for {days} days. Run that build again, or delete the folder.",
-        folder=folder / layout.STAGED,
-        days=KEPT_DAYS,
-    )
-
-
-def _is_among(paths: Sequence[str]) -> Callable[[Path], bool]:
+def _is_among(locations: Sequence[str]) -> Callable[[Path | str], bool]:
     """Links are followed, and only once somebody asks, which most builds never do."""
-    real = functools.cache(lambda: set(map(os.path.realpath, paths)))
-    return lambda path: os.path.realpath(path) in real()
+
+    def real(location: Path | str) -> str:
+        return str(location) if is_url(str(location)) else os.path.realpath(location)
+
+    all_real = functools.cache(lambda: set(map(real, locations)))
+    return lambda location: real(location) in all_real()
 
 
-def _notes(writer: CatalogWriter, options: ItemOptions, published: list[Staged], inputs: list[str]) -> Iterable[str]:
-    if not writer.choices.base_url:
-        yield (
-            phrase(
-                "Without --base-url, the Items name their schemas by this folder's file:// URL. If you move the"
-                " catalog, run `jaxa-stac relink` on it."
-            )
-        )
-        return
-    has_links = not options.served_at and any(each.mode == "link" for each in published)
-    if has_links and any(options.urls.public(path) == path for path in inputs):
-        yield phrase("The assets are linked at paths of this machine. To serve them, give --asset-url or --assets.")
-
-
-def _refuse_wrong_usage(paths: Iterable[PathLike], folder: Path, assets: str | None, urls: AssetUrls) -> None:
+def _refuse_wrong_usage(paths: Iterable[PathLike], store: Store, assets: str | None, urls: AssetUrls) -> None:
     if urls.pairs and assets in ("copy", "cog"):
         raise UsageError(
             phrase("asset URLs are for linked assets, and these would be beside their Items ({assets})", assets=assets)
         )
-    existing_root(folder, collection_text)
-    for path in paths:
-        # A link to one of the catalog's copies may stand in for a delivered file.
-        holder = Path(path).parent if os.path.isfile(path) else Path(path)  # noqa: PTH113
-        if "://" not in os.fspath(path) and holder.resolve().is_relative_to(folder):
+    for path in (os.fspath(each) for each in paths):
+        if is_url(path):
+            is_inside = f"{shown_url(path)}/".startswith(f"{store.url}/")
+        else:  # a link to one of the catalog's copies may stand in for a delivered file
+            holder = Path(path).parent if os.path.isfile(path) else Path(path)  # noqa: PTH113
+            is_inside = store.is_local and holder.resolve().is_relative_to(store.location(()))
+        if is_inside:
             raise UsageError(
-                phrase("{path} is inside the catalog's folder, where a build replaces and deletes files", path=path)
+                phrase(
+                    "{path} is inside the catalog's folder, where a build replaces and deletes files",
+                    path=shown_url(path) if is_url(path) else path,
+                )
             )

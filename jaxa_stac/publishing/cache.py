@@ -12,6 +12,7 @@ from typing import Any
 import orjson
 
 from jaxa_stac.catalog.cache import cache_folder
+from jaxa_stac.catalog.write.store import Store
 
 logger = logging.getLogger(__name__)
 
@@ -27,20 +28,20 @@ CREATE TABLE IF NOT EXISTS origins (digest BLOB PRIMARY KEY) WITHOUT ROWID;
 class BuildCache:
     """Notes on one catalog. If the cache fails, it holds nothing, and the build goes on without it."""
 
-    def __init__(self, catalog: Path) -> None:
+    def __init__(self, store: Store) -> None:
         self._database: sqlite3.Connection | None = None
         self._path: Path | None = None
-        self._catalog = 0
+        self._catalog, catalog = 0, os.fsencode(store.location(()))
         with self._forgiving():
             self._path = cache_folder() / "build-1.sqlite"
             self._database = database = sqlite3.connect(self._path, timeout=30)
             database.executescript(_TABLES)
             with database:
-                database.execute("INSERT OR IGNORE INTO catalogs (folder) VALUES (?)", (bytes(catalog),))
+                database.execute("INSERT OR IGNORE INTO catalogs (folder) VALUES (?)", (catalog,))
                 for number, folder in database.execute("SELECT id, folder FROM catalogs").fetchall():
-                    if folder == bytes(catalog):
+                    if folder == catalog:
                         self._catalog = number
-                    elif not os.path.lexists(folder):
+                    elif not folder.startswith(b"s3://") and not os.path.lexists(folder):
                         database.execute("DELETE FROM notes WHERE catalog = ?", (number,))
                         database.execute("DELETE FROM catalogs WHERE id = ?", (number,))
 

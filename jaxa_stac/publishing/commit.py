@@ -22,18 +22,17 @@ def commit(fates: Sequence[Fate], writer: CatalogWriter, earlier: EarlierBuilds,
     for fate in fates:
         by_item[() if fate.reason else fate.staged.address].append(fate)
     done = by_item.pop((), [])
+    writer.ensure_linked(by_item)
     for address, own in sorted(by_item.items()):
         try:
             if new := [each for each in own if each.is_put]:
-                stored, sources = stored_contributions(writer.folder.joinpath(*address)), earlier.sources(address)
+                stored, sources = stored_contributions(writer.store, address), earlier.sources(address)
                 kept = [old for old in stored if all(each.staged.checksums.keys().isdisjoint(old.keys) for each in new)]
                 writer.put(address, [*(_contribution(each, stored, partial=partial) for each in new), *kept])
                 earlier.note_published(address, [each.staged for each in new if each.staged.draft], sources)
-            writer.ensure_linked(address)
             done += own
         except CannotMergeError as error:
             done += [left_out(each.staged, each.report, words_of(error)) for each in own]
-    writer.commit()
     return done
 
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from jaxa_stac.catalog.hrefs import AssetUrls
+from jaxa_stac.catalog.hrefs import AssetUrls, is_path
 from jaxa_stac.catalog.layout import AssetMode
 from jaxa_stac.catalog.write.contributions import delivered_checksums, local_names, stored_contributions
 from jaxa_stac.catalog.write.files import from_json, is_full_disk, to_json, unique_path, write_new
 from jaxa_stac.catalog.write.folders import item_address
+from jaxa_stac.catalog.write.store import Store
 from jaxa_stac.conformance.report import ProductReport
 from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.hrefs import file_at
@@ -24,7 +25,7 @@ from jaxa_stac.validation.product import CheckedProduct
 
 @dataclass(frozen=True, kw_only=True)
 class ItemOptions:
-    catalog: Path
+    store: Store
     assets: AssetMode
     mode_was_given: bool = True
     """Whether `assets` applies even to an Item that the catalog has in another mode."""
@@ -32,7 +33,6 @@ class ItemOptions:
     served_at: tuple[str, ...] = ()
     """The URLs of the catalog's linked assets, if new ones must have URLs too."""
     include_invalid: bool
-    scratch: Path
 
 
 def draft_item(checked: CheckedProduct, options: ItemOptions) -> tuple[ProductReport, Staged | OSError]:
@@ -44,7 +44,7 @@ def draft_item(checked: CheckedProduct, options: ItemOptions) -> tuple[ProductRe
     staged = Staged(report=report, address=(text and item_address(text, item_id)) or ())
     if isinstance(item, str):
         return report, replace(staged, reason=item)
-    folder = unique_path(options.scratch)
+    folder = unique_path(options.store.scratch)
     try:
         if isinstance(drafted := _write_draft(checked, staged, item, folder, options), Staged):
             return report, drafted
@@ -75,12 +75,14 @@ def _write_draft(
     if not staged.address:
         return phrase("its Item's id, {id}, has no place in the catalog", id=item["id"])
     origins = {key: asset["href"] for key, asset in item["assets"].items()}
-    stored = stored_contributions(options.catalog.joinpath(*staged.address))
+    stored = stored_contributions(options.store, staged.address, items_only=True)
     mode = options.assets if options.mode_was_given else kept_mode(item, stored, options.assets)
     misplacement = "" if mode == "cog" else _note_misplacement(checked, item)
     folder.mkdir()
     if mode == "link":
         reason = link_assets(item, stored, options.urls, options.served_at)
+        if not options.store.is_local and any(is_path(each["href"]) for each in item["assets"].values()):
+            reason = phrase("a bucket cannot link to a path of this machine; give --assets or --asset-url")
     else:
         reason = _write_assets(checked, item, folder, convert=mode == "cog")
     if reason:

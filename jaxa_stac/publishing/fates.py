@@ -3,7 +3,7 @@
 Nothing here touches the catalog or the cache, and the order of the products does not matter.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from jaxa_stac.publishing.item import refusal, unfinished
 from jaxa_stac.publishing.staged import Published, Staged
 from jaxa_stac.validation.comparisons import Comparison
 
+_MOST_NAMED = 6
 Catalog = Mapping[Address, Sequence[Published]]
 """The Items that the staged products have the ids of, and their neighbours."""
 
@@ -119,18 +120,28 @@ def _charges(published: ProductReport, address: Address, comparison: Comparison)
 
 
 def _why_held(report: ProductReport, comparison: Comparison, in_catalog: Mapping[ProductKey, Address]) -> str:
-    rival = comparison.ties.get(key_of(report))
-    if key_of(report) in in_catalog and comparison.verdicts.get(key_of(report)):
-        if rival:
-            return phrase("the comparison cannot tell whether it or {id} is at fault", id=rival.id)
-        return phrase("it fails beside the other products, so remove its Item or build it again from sound files")
-    if rival and key_of(rival) in in_catalog:
+    key = key_of(report)
+    if not (rivals := comparison.ties.get(key)):
+        if key in in_catalog and key in comparison.verdicts:
+            return phrase("it fails beside the other products, so remove its Item or build it again from sound files")
+        return refusal(report)
+    if key not in in_catalog and (
+        items := {in_catalog[each][-1] for each in map(key_of, rivals) if each in in_catalog}
+    ):
         return phrase(
-            "the comparison cannot tell whether it or the Item {id} is at fault. If the Item is, remove that and build"
-            " again; otherwise get sound files. If you cannot tell either, build it together with more neighbours",
-            id=in_catalog[key_of(rival)][-1],
+            "the comparison cannot tell whether it or the published {ids} is at fault. Find out which: remove what is"
+            " wrong from the catalog, or get sound files, and build again. For a turned product, more neighbours in the"
+            " same build may settle it",
+            ids=some_of(items),
         )
-    return refusal(report)
+    return phrase(
+        "the comparison cannot tell which products are at fault. Find out which, and build without them. For a turned"
+        " product, more neighbours in the same build may settle it"
+    )
+
+
+def some_of(ids: Collection[str]) -> str:
+    return ", ".join([*sorted(ids)[:_MOST_NAMED], *["…"] * (len(ids) > _MOST_NAMED)])
 
 
 def _saying_what_stays(fate: Fate, catalog: Catalog) -> Fate:

@@ -1,6 +1,5 @@
 """What an upload sends, and in which order. A catalog that would not work elsewhere has no manifest."""
 
-import mimetypes
 import os
 import posixpath
 import re
@@ -13,6 +12,7 @@ from urllib.parse import unquote
 from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.layout import is_folder
 from jaxa_stac.catalog.read import CatalogError, Record, read_catalog
+from jaxa_stac.catalog.write.folder_store import FolderStore
 from jaxa_stac.catalog.write.folders import item_address
 from jaxa_stac.delivery.hrefs import split_href
 from jaxa_stac.delivery.paths import as_href, joined
@@ -24,18 +24,20 @@ from jaxa_stac.publishing.remove import collection_text
 class Manifest:
     """A key is the path of a file in the catalog's folder."""
 
-    def __init__(self, folder: Path, destination: str) -> None:
+    def __init__(self, store: FolderStore, destination: str) -> None:
         """Raises UsageError, with the remedy, for a catalog that is not fit to be uploaded."""
-        self.folder, self._inside = folder, f"{as_href(folder)}/"
+        self.store, self.folder = store, (folder := store.folder)
+        self._inside = f"{as_href(folder)}/"
         self._relink = f"`jaxa-stac relink {folder}`"
-        if (folder / layout.JOURNAL).exists():
+        if store.read(layout.JOURNAL) is not None:
             raise UsageError(f"a build of {folder} was cut short. Run it again, or run {self._relink}")
         self._types: dict[str, str] = {}
+        """Of the files that the catalog leads to. Empty where it names none."""
         self._turns: dict[str, float] = {}
         self._schemas: set[str] = set()
         self.linked: set[str] = set()
         """The keys of deliveries that the catalog links to at its own URL, and does not hold."""
-        self._base_url, self._destination = "", destination
+        self.base_url, self._destination = "", destination
         for record in read_catalog(folder, self._refuse_unread):
             self._add(record)
         for key in _keys(folder):
@@ -56,12 +58,15 @@ class Manifest:
         return [sorted(stages[turn]) for turn in sorted(stages)]
 
     def media_type(self, key: str) -> str:
-        if key.startswith(f"{layout.SCHEMAS}/") and key.endswith("/schema.json"):
-            return "application/schema+json"
-        guess, packing = mimetypes.guess_type(f"/{key}")
-        return (
-            self._types.get(key) or ("application/gzip" if packing == "gzip" else guess) or "application/octet-stream"
-        )
+        return self._types.get(key, "")
+
+    def is_stac(self, key: str) -> bool:
+        """Whether it is the root, a Collection, a sub-catalog or an Item."""
+        return self._turns.get(key, float("-inf")) > float("-inf")
+
+    def leads_to(self, key: str) -> bool:
+        """Otherwise the file is the publisher's own."""
+        return key in self._types or key.startswith(f"{layout.SCHEMAS}/") or key.endswith(f"/{layout.FINGERPRINTS}")
 
     def _refuse_unread(self, error: CatalogError) -> None:
         if not is_url(error.location):
@@ -71,8 +76,8 @@ class Manifest:
         if not record.location.startswith(self._inside):
             raise UsageError(f"the catalog links to {record.location}, which is outside its folder. Link it by a URL")
         if record.parent is None:
-            self._base_url = str(record.document.get(layout.BASE_FIELD, "file:"))
-            if self._base_url.startswith("file:"):
+            self.base_url = str(record.document.get(layout.BASE_FIELD, "file:"))
+            if self.base_url.startswith("file:"):
                 raise UsageError(
                     f"{self.folder} names its schemas by a path of this machine. "
                     f"Say where it will be served, with `jaxa-stac relink {self.folder} --base-url URL`"
@@ -92,7 +97,7 @@ class Manifest:
         for url in map(str, record.document.get("stac_extensions") or ()):
             if url not in self._schemas:
                 self._schemas.add(url)
-                is_carried = url.startswith(f"{self._base_url}/{layout.SCHEMAS}/")
+                is_carried = url.startswith(f"{self.base_url}/{layout.SCHEMAS}/")
                 if url.startswith("file:") or (is_carried and not (self.folder / self._key_at(url)).is_file()):
                     raise UsageError(f"{record.location} names a schema that cannot be sent, {url}. Run {self._relink}")
 
@@ -116,8 +121,7 @@ class Manifest:
         if not file.is_file() or asset.get("file:size") not in (None, file.stat().st_size):
             raise UsageError(f"{file} is missing, or is not the file that {record.location} describes. Build it again")
         self._turns.setdefault(key, float("-inf"))
-        if isinstance(kind := asset.get("type"), str) and kind.isascii() and kind.isprintable():
-            self._types.setdefault(key, kind)
+        self._types.setdefault(key, kind if isinstance(kind := asset.get("type"), str) else "")
 
     def _add_other(self, key: str) -> None:
         """A schema, or a file of the publisher's own."""
@@ -132,7 +136,7 @@ class Manifest:
 
     def _key_at(self, url: str) -> str:
         """Empty for a URL outside the catalog's."""
-        homes = (f"{shown_url(each)}/" for each in (self._base_url, self._destination))
+        homes = (f"{shown_url(each)}/" for each in (self.base_url, self._destination))
         return next((shown_url(url).removeprefix(home) for home in homes if shown_url(url).startswith(home)), "")
 
 

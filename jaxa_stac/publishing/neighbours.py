@@ -1,35 +1,39 @@
 """Reads from the catalog what the fates of staged products depend on: the Items with their ids, and those around."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 
 from jaxa_stac.catalog.hrefs import AssetUrls
-from jaxa_stac.catalog.layout import Address, subfolders
+from jaxa_stac.catalog.layout import Address
 from jaxa_stac.catalog.write.contributions import Contribution, local_names, stored_contributions
 from jaxa_stac.catalog.write.fingerprints import parts_of
 from jaxa_stac.catalog.write.folders import item_address
+from jaxa_stac.catalog.write.store import Store
 from jaxa_stac.config.options import Options
+from jaxa_stac.conformance.delivery_rules import SAME_PIXELS
 from jaxa_stac.conformance.report import Fingerprint, NotChecked, ProductReport, Status
 from jaxa_stac.delivery.scratch import scratch
 from jaxa_stac.errors import FormatError, LimitError
-from jaxa_stac.language.phrases import phrase, plural
+from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.family import Delivered, Product
 from jaxa_stac.products.registry import family_of
 from jaxa_stac.publishing.cache import BuildCache
-from jaxa_stac.publishing.fates import Decision, Terms, decide
+from jaxa_stac.publishing.fates import Decision, Terms, decide, some_of
 from jaxa_stac.publishing.remove import collection_text
 from jaxa_stac.publishing.staged import Published, Staged
 from jaxa_stac.validation.product import check_product
 
-_MOST_NAMED = 4
+_BATCH = 200
 
 
 class Neighbours:
-    def __init__(self, folder: Path, cache: BuildCache, urls: AssetUrls, options: Options) -> None:
-        self._folder, self._cache, self._urls, self._options = folder, cache, urls, options
+    def __init__(self, store: Store, cache: BuildCache, urls: AssetUrls, options: Options) -> None:
+        self._store, self._cache, self._urls, self._options = store, cache, urls, options
         self._catalog: dict[Address, list[Published]] = {}
         self._run: dict[Address, list[Staged]] = defaultdict(list)
         self._places: dict[Address, dict[str | None, list[Address]]] = {}
@@ -44,7 +48,7 @@ class Neighbours:
         self._read(self._run)
         newcomers = {address for address, own in self._run.items() if any(map(self._is_new, own))}
         self._read(around := self._around(newcomers))
-        uncompared = sorted(address[-1] for address in around & self._without_fingerprints)
+        uncompared = around & self._without_fingerprints
         self._read(self._around(self._run.keys() - newcomers))
 
         decision, rings = decide(staged, self._catalog, terms), 1
@@ -53,9 +57,23 @@ class Neighbours:
                 self._read(more)
                 more = self._around(more) - self._catalog.keys()
             decision = decide(staged, self._catalog, terms)
-        if uncompared:
-            decision.comparison.not_checked.append(_not_compared(uncompared))
+        published = {each.staged.address for each in decision.fates if not each.reason}
+        decision.comparison.not_checked += _not_checked(uncompared, _without_fingerprints)
+        decision.comparison.not_checked += _not_checked(
+            self._alone(newcomers & published, published), _without_neighbours
+        )
         return decision
+
+    def _alone(self, newcomers: set[Address], run: set[Address]) -> Iterator[Address]:
+        """The new Items with none around them, in a Collection that has others."""
+        kinds = self._store.children(())
+        if newcomers := {each for each in newcomers if each[0] in kinds and not self._catalog[each]}:
+            known = {(each[0], _place(each)) for each in (*run, *filter(self._catalog.get, self._catalog))}
+            for address in newcomers:
+                kind, place = address[0], _place(address)
+                around = {(kind, each) for each in family_of(kind).places_around(kind, place)} if place else set()
+                if around and known.isdisjoint(around - {(kind, place)}):
+                    yield address
 
     def _is_new(self, product: Staged) -> bool:
         return not product.reason and all(
@@ -65,9 +83,9 @@ class Neighbours:
     def _around(self, addresses: Iterable[Address]) -> set[Address]:
         """The Items that are compared with those at these addresses."""
         places: set[tuple[str, str]] = set()
-        kinds = subfolders(self._folder)
-        for kind, *_, item_id in addresses:
-            if kind in kinds and (place := family_of(kind).place(kind, item_id)):
+        kinds = self._store.children(())
+        for address in addresses:
+            if (kind := address[0]) in kinds and (place := _place(address)):
                 places.update((kind, each) for each in family_of(kind).places_around(kind, place))
         return {address for each in places for address in self._at(*each)}
 
@@ -77,17 +95,23 @@ class Neighbours:
             return []
         if (parent := address[:-1]) not in self._places:
             self._places[parent] = defaultdict(list)
-            for name in subfolders(self._folder.joinpath(*parent)):
-                self._places[parent][family_of(kind).place(kind, name)].append((*parent, name))
+            for name in self._store.children(parent):
+                self._places[parent][_place((kind, name))].append((*parent, name))
         return self._places[parent].get(place, [])
 
     def _read(self, addresses: Iterable[Address]) -> None:
-        for address in set(addresses) - self._catalog.keys():
-            stored = stored_contributions(self._folder.joinpath(*address))
-            held = [each.checksums() for each in stored]
-            run = [each for each in self._run.get(address, ()) if not each.reason]
-            new = [each for each in run if each.checksums not in held]
-            self._catalog[address] = [self._published(address, each, run, new) for each in stored]
+        def stored_at(address: Address) -> list[Contribution]:
+            # The commit will list the folder anyway, and in a bucket one request then shows that an Item is new.
+            is_absent = address in self._run and not self._store.entries(address)
+            return [] if is_absent else stored_contributions(self._store, address)
+
+        unread = sorted(set(addresses) - self._catalog.keys())
+        for batch in (unread[start : start + _BATCH] for start in range(0, len(unread), _BATCH)):
+            for address, stored in zip(batch, self._store.each(stored_at, batch), strict=True):
+                held = [each.checksums() for each in stored]
+                run = [each for each in self._run.get(address, ()) if not each.reason]
+                new = [each for each in run if each.checksums not in held]
+                self._catalog[address] = [self._published(address, each, run, new) for each in stored]
 
     def _published(self, address: Address, stored: Contribution, run: list[Staged], new: list[Staged]) -> Published:
         """`run` are the staged products of its Item, and `new` those of them that the Item lacks."""
@@ -116,8 +140,8 @@ class Neighbours:
         return published
 
     def _report(self, address: Address, stored: Contribution) -> ProductReport:
-        assets, folder = stored.item["assets"], self._folder.joinpath(*address)
-        beside = {key: (folder / name).as_posix() for key, name in local_names(assets).items()}
+        assets = stored.item["assets"]
+        beside = {key: _href(self._store.location((*address, name))) for key, name in local_names(assets).items()}
         hrefs = {key: beside.get(key) or self._urls.local(assets[key]["href"]) for key in stored.keys}
         own = stored.report["products"][0] if stored.report else {}
         parts = parts_of(stored.fingerprint) if stored.fingerprint else {}
@@ -148,16 +172,31 @@ class Neighbours:
         return replace(published, report=replace(report, fingerprint=fingerprint))
 
 
-def _not_compared(ids: Sequence[str]) -> NotChecked:
-    reason = plural(
-        "the new products were not compared with {count:,} Item beside them that has no fingerprint ({ids}); building"
-        " its files again gives it one",
-        "the new products were not compared with {count:,} Items beside them that have no fingerprints ({ids});"
-        " building their files again gives them those",
-        len(ids),
-        ids=", ".join([*ids[:_MOST_NAMED], *["…"] * (len(ids) > _MOST_NAMED)]),
+def _place(address: Address) -> str | None:
+    return family_of(address[0]).place(address[0], address[-1])
+
+
+def _href(location: Path | str) -> str:
+    return location.as_posix() if isinstance(location, Path) else location
+
+
+def _not_checked(addresses: Iterable[Address], reason: Callable[[str], str]) -> Iterator[NotChecked]:
+    """Of the rules that need neighbours. `reason` is given the ids of one Collection."""
+    for kind, own in groupby(sorted(addresses), itemgetter(0)):
+        words = reason(some_of([each[-1] for each in own]))
+        yield from (NotChecked(rule, words) for rule in (*family_of(kind).neighbour_rules, SAME_PIXELS.id))
+
+
+def _without_fingerprints(ids: str) -> str:
+    return phrase(
+        "the new products were not compared with {ids}, stored without fingerprints; building their files again, from"
+        " outside the catalog's folder, gives them those",
+        ids=ids,
     )
-    return NotChecked("*", reason)
+
+
+def _without_neighbours(ids: str) -> str:
+    return phrase("neither the run nor the catalog has a neighbour to compare {ids} with", ids=ids)
 
 
 _text = cache(collection_text)

@@ -11,6 +11,7 @@ from pathlib import Path
 from jaxa_stac.catalog.hrefs import AssetUrls
 from jaxa_stac.catalog.write.choices import linked_files
 from jaxa_stac.catalog.write.folders import stored_items
+from jaxa_stac.catalog.write.store import Store
 from jaxa_stac.catalog.write.writer import CatalogWriter
 from jaxa_stac.delivery.paths import as_href
 from jaxa_stac.delivery.remote import is_url, public_url, shown_url
@@ -35,7 +36,7 @@ def served_folders(writer: CatalogWriter, cache: BuildCache, given: AssetUrls, i
     pairs |= new
     unplaced = [url for url in remembered if url not in earlier.values() and not url.startswith(tuple(new.values()))]
     if unplaced and (unmapped := [path for path in inputs if not path.startswith(tuple(pairs))]):
-        pairs = _recognised(writer.folder, unplaced, unmapped) | pairs
+        pairs = _recognised(writer.store, unplaced, unmapped) | pairs
     writer.remember_asset_urls(
         {
             url: sorted(public_url(source) for source, its in pairs.items() if its == url and is_url(source))
@@ -46,9 +47,9 @@ def served_folders(writer: CatalogWriter, cache: BuildCache, given: AssetUrls, i
     return AssetUrls(pairs)
 
 
-def _recognised(catalog: Path, urls: Sequence[str], inputs: Iterable[str]) -> dict[str, str]:
+def _recognised(store: Store, urls: Sequence[str], inputs: Iterable[str]) -> dict[str, str]:
     samples: dict[str, set[str]] = {url: set() for url in urls}
-    for _, item in stored_items(catalog, collection_text):
+    for _, item in stored_items(store, collection_text):
         for location in linked_files(item):
             if url := max((url for url in urls if location.startswith(url)), key=len, default=None):
                 samples[url].add(location)

@@ -28,7 +28,7 @@ class Stage:
 
     def __init__(self, earlier: EarlierBuilds, options: Options, item_options: ItemOptions) -> None:
         self._earlier, self._options, self._item_options = earlier, options, item_options
-        self._area = item_options.catalog / layout.STAGED
+        self._area = item_options.store.staged
         self.products: list[Staged] = []
         self.unrecognised: list[Unrecognised] = []
         self.unchanged = 0

@@ -2,7 +2,6 @@
 
 import hashlib
 import inspect
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import fields
@@ -14,6 +13,7 @@ import orjson
 
 from jaxa_stac.catalog.layout import Address
 from jaxa_stac.catalog.write.files import from_json, write_new
+from jaxa_stac.catalog.write.store import Store
 from jaxa_stac.conformance.records import dump_product, from_record, load_product, to_record
 from jaxa_stac.conformance.report import Unrecognised
 from jaxa_stac.products.registry import families
@@ -39,9 +39,9 @@ def task_key(task: Task) -> str:
 class EarlierBuilds:
     """A task's note is in the cache. While its drafts are staged it is beside them too, in case the cache is lost."""
 
-    def __init__(self, cache: BuildCache, catalog: Path, settings: Sequence[object]) -> None:
+    def __init__(self, cache: BuildCache, store: Store, settings: Sequence[object]) -> None:
         """`settings` are whatever else decides an outcome, in values whose repr says all."""
-        self._cache, self._catalog = cache, catalog
+        self._cache, self._store = cache, store
         rules = [(rule.id, rule.severity) for family in families() for rule in family.rules]
         self._settings = _digest([_code_digest(), rules, *settings])
 
@@ -89,12 +89,8 @@ class EarlierBuilds:
         origins = [(each.origins[key], checksum) for each in products for key, checksum in each.checksums.items()]
         self._cache.save({"/".join(address): (self._seal(address), {**before, **_sources(products)})}, origins)
 
-    def _seal(self, address: Address) -> str | None:
-        try:
-            with os.scandir(self._catalog.joinpath(*address)) as entries:
-                return _digest(sorted((each.name, each.stat().st_size, each.stat().st_mtime_ns) for each in entries))
-        except OSError:
-            return None
+    def _seal(self, address: Address) -> str:
+        return _digest(sorted(self._store.entries(address).items()))
 
 
 def _sources(products: Iterable[Staged]) -> dict[str, str]:

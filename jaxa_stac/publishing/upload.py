@@ -1,25 +1,29 @@
-import hashlib
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, nullcontext
 from dataclasses import dataclass
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 from jaxa_stac.catalog import layout
-from jaxa_stac.catalog.write.opening import locked
+from jaxa_stac.catalog.write.bucket import ABSENT, Bucket, Listed, md5_of
+from jaxa_stac.catalog.write.bucket_store import BucketStore
+from jaxa_stac.catalog.write.folder_store import FolderStore
+from jaxa_stac.catalog.write.journal import Change, Journal
+from jaxa_stac.catalog.write.opening import existing_root, locked
+from jaxa_stac.catalog.write.removals import Removals
+from jaxa_stac.catalog.write.writer import finish_writing
 from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.errors import UsageError
-from jaxa_stac.publishing.bucket import Bucket
+from jaxa_stac.publishing.advice import prefix_notes
 from jaxa_stac.publishing.cache import BuildCache
+from jaxa_stac.publishing.leftovers import losses, stale_files
 from jaxa_stac.publishing.manifest import Manifest
-from jaxa_stac.publishing.remove import catalog_folder, collection_text
+from jaxa_stac.publishing.remove import collection_text, own_catalog
 from jaxa_stac.workers.execution import Progress
 
-_PARALLEL_REQUESTS = 8
-_BATCH = 1000
+_BATCH = 200
 _NOTED_BYTES = 1 << 18
 """From this size, a file's MD5 is kept in the cache."""
 
@@ -33,7 +37,11 @@ class UploadResult:
     unchanged: int
     """How many files the bucket had already."""
     stale: tuple[str, ...]
-    """The objects in the Collections' folders that the catalog no longer has. With `delete`, they were deleted."""
+    """The files that the bucket's catalog had and this one has not. With `delete`, they were deleted."""
+    stale_items: int = 0
+    """How many of those are Items."""
+    notes: tuple[str, ...] = ()
+    """What the publisher should know, in sentences."""
 
 
 def upload(
@@ -49,90 +57,136 @@ def upload(
     Args:
         catalog: The folder that `build` wrote, or its `catalog.json`.
         destination: Such as `s3://bucket/stac`. Credentials and the endpoint are found as the AWS tools find them.
-        delete: Afterwards, delete the objects in the Collections' folders that the catalog no longer has.
+        delete: Drop the Items that the bucket has and this catalog has not, and delete their files.
         dry_run: Change nothing.
         progress: Called with the number of files done and their total.
 
     Raises:
-        UsageError: For a bad argument, or a catalog that would not work elsewhere. Then nothing is sent.
+        UsageError: For a bad argument, a catalog that would not work elsewhere, or one that lacks Items of the bucket's
+            that `remove` did not take out of it. Then nothing is sent.
         OSError: If the bucket cannot be reached or written, or a build is writing the catalog. It can be run again.
     """
-    bucket, folder = Bucket(destination), catalog_folder(catalog)
+    bucket, local = Bucket(destination), own_catalog(catalog)
+    if not isinstance(local, FolderStore):
+        raise UsageError("upload sends a folder of this machine")
+    folder, store = local.folder, BucketStore(bucket, local.folder / layout.WORK)
     # No build can be at work in a folder that is read-only.
-    with locked(folder) if os.access(folder, os.W_OK) else nullcontext(), closing(BuildCache(folder)) as cache:
-        manifest = Manifest(folder, bucket.url)
-        bucket.list()
-        if layout.CATALOG in bucket.objects and layout.FORMAT_FIELD.encode() not in bucket.read(layout.CATALOG):
-            raise UsageError(f"{bucket.url} holds a catalog that jaxa-stac did not write. Choose another prefix")
-
-        stale = _stale(bucket, manifest)
-        with ThreadPoolExecutor(_PARALLEL_REQUESTS) as pool:
-            try:
-                sent = _send(manifest, bucket, cache, pool, progress or (lambda *_: None), dry_run=dry_run)
-                for batch in _batches(_deletion_stages(stale) if delete and not dry_run else ()):
-                    list(pool.map(bucket.delete, batch))
-            finally:
-                pool.shutdown(cancel_futures=True)
-    unchanged = len(manifest) - len(sent)
-    return UploadResult(sent=tuple(sent), sent_bytes=sum(sent.values()), unchanged=unchanged, stale=tuple(stale))
+    with locked(folder, folder) if os.access(folder, os.W_OK) else nullcontext(), closing(BuildCache(local)) as cache:
+        job = _Upload(Manifest(local, bucket.url), store, cache, progress or (lambda *_: None))
+        run = partial(job.run, delete=delete, dry_run=dry_run)
+        return run() if dry_run else store.change(run)
 
 
-def _send(
-    manifest: Manifest,
-    bucket: Bucket,
-    cache: BuildCache,
-    pool: ThreadPoolExecutor,
-    progress: Progress,
-    *,
-    dry_run: bool,
-) -> dict[str, int]:
-    """Returns the size of each file that the bucket lacked."""
+class _Upload:
+    def __init__(self, manifest: Manifest, store: BucketStore, cache: BuildCache, progress: Progress) -> None:
+        self._manifest, self._store, self._cache, self._progress = manifest, store, cache, progress
+        self._done = 0
 
-    def send(key: str, note: Any) -> tuple[int, Any, bool]:
-        status = (path := manifest.folder / key).stat()
-        stamp = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
-        md5 = note[1] if note and note[0] == stamp else _md5(path)
-        is_new = not bucket.has(key, status.st_size, md5)
-        if is_new and not dry_run:
-            bucket.put(key, path, md5, manifest.media_type(key))
-        return status.st_size, [stamp, md5], is_new
+    def run(self, *, delete: bool, dry_run: bool) -> UploadResult:
+        manifest, store = self._manifest, self._store
+        root = existing_root(store, collection_text) or {}
+        if not dry_run and set(Journal(store).changes.values()) - {Change.LINK}:
+            finish_writing(store, collection_text)  # what a build that died had committed is the bucket's too
+        objects = store.bucket.list()
+        self._done = 0
+        self._progress(0, len(manifest))
+        stages = [self._changed(stage, objects) for stage in manifest.stages()]
+        changed = {key: md5 for stage in stages for key, md5 in stage.items()}
+        self._refuse_losses(changed.keys() & objects.keys(), root, delete=delete)
+        stale = stale_files(store, manifest, objects)
+        if not dry_run:
+            self._send(stages, objects, stale if delete else [])
+        return UploadResult(
+            sent=tuple(changed),
+            sent_bytes=sum((manifest.folder / key).stat().st_size for key in changed),
+            unchanged=len(manifest) - len(changed),
+            stale=tuple(stale),
+            stale_items=sum(map(_is_item, stale)),
+            notes=tuple(prefix_notes(manifest.base_url, store.url)),
+        )
 
-    sent = {}
-    progress(done := 0, len(manifest))
-    for batch in _batches(manifest.stages()):
-        notes = {key: cache.get(f"md5 {key}") for key in batch}
-        for key, (size, note, is_new) in zip(batch, pool.map(send, batch, notes.values()), strict=True):
-            if size >= _NOTED_BYTES and note != notes[key]:
-                cache.save({f"md5 {key}": note})
-            if is_new:
-                sent[key] = size
-            progress(done := done + 1, len(manifest))
-    return sent
+    def _changed(self, keys: Sequence[str], objects: Mapping[str, Listed]) -> dict[str, str]:
+        """The MD5 of each of these files that the bucket lacks, or has with other content."""
+
+        def compare(file: tuple[str, Any]) -> tuple[list[Any], bool]:
+            key, note = file
+            status = (path := self._manifest.folder / key).stat()
+            stamp = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+            md5 = note[1] if note and note[0] == stamp else md5_of(path)
+            return [stamp, md5], self._store.bucket.has(key, objects.get(key), status.st_size, lambda: md5)
+
+        changed = {}
+        for batch in _batches([keys]):
+            notes = {key: self._cache.get(f"md5 {key}") for key in batch}
+            for key, (note, is_there) in zip(batch, self._store.each(compare, notes.items()), strict=True):
+                if note[0][0] >= _NOTED_BYTES and note != notes[key]:
+                    self._cache.save({f"md5 {key}": note})
+                if is_there:
+                    self._count()
+                else:
+                    changed[key] = note[1]
+        return changed
+
+    def _refuse_losses(self, replaced: Iterable[str], root: Mapping[str, Any], *, delete: bool) -> None:
+        folder, url, removals = self._manifest.folder, self._store.url, Removals(self._manifest.store)
+        unasked = sorted(each for each in losses(self._store, self._manifest, replaced) if each not in removals)
+        if not unasked:
+            return
+        count = len({each[:-1] if "/".join(layout.item_key(each[:-1])) in self._manifest else each for each in unasked})
+        what = f"{url} has {count:,} Item{'s' * (count != 1)} that {folder} lacks, in whole or in part, such as "
+        what += "/".join(unasked[0])
+        if not delete:
+            raise UsageError(
+                f"{what}. To add to the bucket's catalog, run `jaxa-stac build DELIVERIES --output {url}`."
+                " Only if they are to be lost, give --delete"
+            )
+        if (theirs := root.get(layout.BASE_FIELD)) != self._manifest.base_url:
+            raise UsageError(f"{what}, and its catalog has another base URL, {theirs}. Choose another prefix")
+
+    def _send(self, stages: Sequence[dict[str, str]], objects: Mapping[str, Listed], stale: Sequence[str]) -> None:
+        store, manifest = self._store, self._manifest
+        changed = {key: md5 for stage in stages for key, md5 in stage.items()}
+        if not changed and not stale and not store.read(layout.JOURNAL):
+            return
+        levels = (tuple(key.split("/")[:-1]) for key in changed if manifest.is_stac(key) and not _is_item(key))
+        store.note(Change.LINK.lines(each for each in levels if each and collection_text(each[0])))
+        store.begin_writing()
+
+        def send(key: str) -> None:
+            store.begin_writing()
+            over = (objects[key].etag if key in objects else ABSENT) if manifest.is_stac(key) else None
+            details: dict[str, Any] = {"media_type": manifest.media_type(key), "is_own": manifest.leads_to(key)}
+            store.bucket.send(key, manifest.folder / key, changed[key], over=over, **details)
+
+        for batch in _batches([key for key in stage if key != layout.CATALOG] for stage in stages):
+            store.each(send, batch)
+            self._count(len(batch))
+        # Even with the same bytes, since other writers learn of any change by this one file.
+        store.write((layout.CATALOG,), manifest.store.read((layout.CATALOG,)) or b"", even_if_same=True)
+        self._count(int(layout.CATALOG in changed))
+        for batch in _batches(_deletion_stages(stale)):
+            store.each(lambda key: store.delete(tuple(key.split("/"))), batch)
+        store.clear_journal()
+
+    def _count(self, files: int = 1) -> None:
+        for _ in range(files):
+            self._done += 1
+            self._progress(self._done, len(self._manifest))
 
 
-def _stale(bucket: Bucket, manifest: Manifest) -> list[str]:
-    """The prefix may hold more than the catalog, so only the folders of Collections count."""
-    tops = {key.partition("/")[0] for key in bucket.objects if "/" in key}
-    folders = tuple(f"{top}/" for top in tops if collection_text(top) or f"{top}/{layout.COLLECTION}" in manifest)
-    return sorted(
-        key for key in bucket.objects if key.startswith(folders) and key not in manifest and key not in manifest.linked
-    )
+def _is_item(key: str) -> bool:
+    *folders, name = key.split("/")
+    return bool(folders) and name == layout.item_file(folders[-1])
 
 
 def _deletion_stages(keys: Sequence[str]) -> list[list[str]]:
-    """From the top down, and an Item before its files, for whoever has the URL of one."""
+    """From the top down, and an Item after its files, so that a deletion that is cut short still knows them."""
     stages = defaultdict(list)
     for key in keys:
-        folder, name = key.split("/")[-2:]
-        stages[key.count("/"), name not in (layout.COLLECTION, layout.CATALOG, layout.item_file(folder))].append(key)
+        stages[key.count("/"), _is_item(key)].append(key)
     return [stages[turn] for turn in sorted(stages)]
 
 
-def _batches(stages: Iterable[list[str]]) -> Iterator[list[str]]:
+def _batches(stages: Iterable[Sequence[str]]) -> Iterator[Sequence[str]]:
     """The files of one batch may go in any order."""
     return (keys[start : start + _BATCH] for keys in stages for start in range(0, len(keys), _BATCH))
-
-
-def _md5(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, lambda: hashlib.md5(usedforsecurity=False)).hexdigest()

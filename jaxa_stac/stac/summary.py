@@ -47,6 +47,14 @@ class ItemSummary:
         self._absorb(other._without_cells())
         self.cells |= other.cells
 
+    def covers(self, other: Self) -> bool:
+        """Whether merging the other would change nothing but the count."""
+        merged = type(self)(self._summarised)
+        merged.merge(self)
+        merged.merge(other)
+        merged.count = self.count
+        return merged.to_dict() == self.to_dict()
+
     def to_dict(self) -> dict[str, Any]:
         cells = " ".join(",".join(map(str, block)) for block in _joined(self.cells))
         return {**self._without_cells(), "cells": cells}

@@ -37,8 +37,8 @@ _OF_EVERY_FAMILY: RuleSet[Delivered] = RuleSet()
 class Comparison:
     verdicts: dict[ProductKey, ProductReport] = field(default_factory=dict)
     """The products that something was found about, with those findings."""
-    ties: dict[ProductKey, ProductReport] = field(default_factory=dict)
-    """For each that fails only for want of evidence, the product that may be at fault instead."""
+    ties: dict[ProductKey, Sequence[ProductReport]] = field(default_factory=dict)
+    """For each that fails only for want of evidence, the products that may be at fault instead."""
     findings: list[Finding] = field(default_factory=list)
     """About the delivery as a whole."""
     not_checked: list[NotChecked] = field(default_factory=list)

@@ -28,8 +28,8 @@ class Found:
     failures: list[ProductReport] = field(default_factory=list)
 
 
-def plan(paths: Paths, options: Options, skip: Path | None = None) -> Found:
-    """Reads no more than archives' indexes. `skip` is a resolved folder that is never entered."""
+def plan(paths: Paths, options: Options, skip: Path | str | None = None) -> Found:
+    """Reads no more than archives' indexes. `skip` is a resolved folder, or the URL of one, that is never entered."""
     sorter = _Sorter(options)
     with scratch(options.limits, headers_only=True):
         packed: list[File] = []

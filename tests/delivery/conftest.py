@@ -35,7 +35,7 @@ def scene(specimens):
 
 
 @pytest.fixture
-def isolated(monkeypatch, tmp_path):
+def isolated(monkeypatch, tmp_path, pauses):
     """Dummy credentials, no look-up of others, no proxy, and the pauses between attempts noted instead of made."""
     for name in list(os.environ):
         if name.upper().startswith(("AWS_", "FSSPEC_")) or name.upper().endswith("_PROXY"):
@@ -47,7 +47,7 @@ def isolated(monkeypatch, tmp_path):
     monkeypatch.setenv("AWS_EC2_METADATA_DISABLED", "true")
     monkeypatch.setenv("AWS_DEFAULT_REGION", "us-east-1")
     monkeypatch.setenv("AWS_ENDPOINT_URL", "http://127.0.0.1:9")
-    monkeypatch.setattr(attempts, "sleep", (pauses := []).append)
+    monkeypatch.setattr(attempts, "sleep", pauses.append)
     return pauses
 
 

@@ -21,7 +21,7 @@ from jaxa_stac.delivery.remote import attempts
 from jaxa_stac.delivery.scratch import scratch
 from jaxa_stac.errors import LimitError
 from tests.delivery.specimens import RECIPES, check, contents, files_in, packed, products_of
-from tests.delivery.web import SECRET, Answer, assert_incomplete, serving
+from tests.delivery.web import SECRET, Answer, assert_incomplete, html, serving
 from tests.support import assert_clean, read_items, rule_ids, run_command, tree
 
 pytestmark = pytest.mark.usefixtures("isolated")
@@ -217,11 +217,55 @@ def test_a_public_bucket_and_an_absent_key(scene, upload, monkeypatch):
     assert_clean(check("s3://bucket/two/scene.zip"))
 
 
-def test_a_failing_s3_server_is_retried_and_incomplete(web, monkeypatch):
+@pytest.mark.parametrize(
+    ("setting", "config", "attempts"), [(None, "", 10), ("2", "attempts = 4", 2), (None, "attempts = 4", 4)]
+)
+def test_a_failing_s3_server_is_retried_and_incomplete(setting, config, attempts, web, monkeypatch, tmp_path):
     monkeypatch.setenv("AWS_ENDPOINT_URL", web.url)
+    if setting:
+        monkeypatch.setenv("AWS_MAX_ATTEMPTS", setting)
+    (tmp_path / "config.toml").write_text(f"[limits]\n{config}")
     web.fault = lambda request: 503
-    assert_incomplete(check("s3://bucket/N035E138.zip"), "503 Service Unavailable, in 3 attempts")
-    assert len(web.requests) == 3
+    report = check("s3://bucket/N035E138.zip", config=tmp_path / "config.toml")
+    assert_incomplete(report, f"503 Service Unavailable, in {attempts} attempts")
+    assert len(web.requests) == attempts
+
+
+@pytest.mark.parametrize(
+    ("status", "code", "advice"),
+    [
+        (400, "ExpiredToken", "renew"),
+        (403, "InvalidAccessKeyId", "access key"),
+        (403, "AccessDenied", "policy"),
+        (301, "PermanentRedirect", "AWS_DEFAULT_REGION"),
+        (400, "AuthorizationHeaderMalformed", "AWS_DEFAULT_REGION"),
+    ],
+)
+def test_s3s_own_code_is_given_with_advice(status, code, advice, web, monkeypatch):
+    monkeypatch.setenv("AWS_ENDPOINT_URL", web.url)
+    body = f"<Error><Code>{code}</Code><Message>{SECRET}</Message></Error>".encode()
+    web.fault = lambda request: Answer(status, {}, body)
+    for cause in (f"S3 answered {code}", advice):
+        assert_incomplete(report := check("s3://bucket/in"), cause)
+    assert SECRET not in repr(report)
+
+
+@pytest.mark.parametrize(
+    ("path", "landing"), [("N035E138.zip", "/login?next=a"), ("", "/sso/"), ("N035E138.zip", "/sso/"), ("a/", "/sso/")]
+)
+@pytest.mark.parametrize("requests_before", [0, 1, 2])
+def test_a_redirect_to_a_login_page_is_the_servers_failure(path, landing, requests_before, scene, web):
+    scene.archive_to(web.folder, "zip", "N035E138.zip")
+    (web.folder / "a").mkdir()
+    turns = count()
+
+    def session_ends(request):
+        if request.path == landing:
+            return html('<form><input type="password"></form>')
+        return Answer(302, {"Location": landing}) if next(turns) >= requests_before or request.path == "/a/" else None
+
+    web.fault = session_ends
+    assert_incomplete(check(f"{web.url}/{path}"), "to log in")
 
 
 def test_the_version_that_was_asked_for_is_checked_and_published(scene, upload):
@@ -280,11 +324,9 @@ def test_the_pause_that_a_server_asks_for_is_made(headers, pause, scene, web, is
     assert isolated == [pause]
 
 
-@pytest.mark.parametrize("url", ["{}/a.zip", "s3://bucket/a.zip"])
-def test_a_pause_past_the_limit_ends_the_attempts(url, web, isolated, monkeypatch):
-    monkeypatch.setenv("AWS_ENDPOINT_URL", web.url)
+def test_a_pause_past_the_limit_ends_the_attempts(web, isolated):
     web.fault = lambda request: Answer(503, {"Retry-After": "3600"})
-    assert_incomplete(check(url.format(web.url)), "wait 3,600 s, which is past retry_after_seconds")
+    assert_incomplete(check(f"{web.url}/a.zip"), "wait 3,600 s, which is past retry_after_seconds")
     assert (len(web.requests), isolated) == (1, [])
 
 

@@ -183,6 +183,7 @@ def test_the_publishers_links_files_and_folders_stay(tmp_path, catalog):
     build(granule(tmp_path / "in", LATER), catalog)
     jaxa_stac.remove(catalog, hour_id(LATER))
     jaxa_stac.relink(catalog)
+    (catalog / ".jaxa-stac-removed").unlink()
     assert {**tree(catalog), **{name: before[name] for name in links}} == before
     for name in links:
         assert sorted(map(str, load(catalog / name)["links"])) == sorted(map(str, json.loads(before[name])["links"]))
@@ -200,9 +201,9 @@ def test_a_catalog_of_the_publishers_own_is_not_written_over_by_a_sub_catalog(tm
 def test_a_url_as_the_output_is_wrong_usage(url, tmp_path, catalog, monkeypatch):
     build(path := granule(tmp_path / "in"), catalog)
     monkeypatch.chdir(tmp_path)
-    for arguments in (("build", path), ("export", catalog), ("synth", "gsmap-hourly")):
+    for arguments in (("export", catalog), ("synth", "gsmap-hourly"), *[("build", path)] * url.startswith("https")):
         code, printed = command(*arguments, "--output", url)
-        assert (code, "jaxa-stac upload" in printed, "secret" in printed) == (2, True, False)
+        assert (code, "--output s3://" in printed, "secret" in printed) == (2, True, False)
     assert sorted(each.name for each in tmp_path.iterdir()) == ["catalog", "in"]
 
 

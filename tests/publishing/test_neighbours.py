@@ -13,7 +13,19 @@ from jaxa_stac.products.registry import family_of
 from tests.catalog.checks.foreign import edit
 from tests.catalog.products import assert_sound, build, granule, items
 from tests.products.aw3d30.test_places import dsm_alone
-from tests.products.gsmap.granules import HEADER, HOUR, flat, flat_cells, small, text, unpacked, write
+from tests.products.gsmap.granules import (
+    HEADER,
+    HOUR,
+    flat,
+    flat_cells,
+    hourly,
+    netcdf,
+    set_cells,
+    small,
+    text,
+    unpacked,
+    write,
+)
 from tests.support import rule_ids, tree
 
 
@@ -64,7 +76,7 @@ def test_an_hourly_job_holds_back_flipped_and_repeated_hours(job, hour, catalog)
     assert [each.report.exit_code for each in results] == [0, 0, 1, 1, 0, 0, 1, 0]
     assert hours_in(catalog) == [0, 1, 4, 5, 7]
     assert "is flipped top to bottom" in results[3].report.products[0].findings[0].message
-    assert "whether it or the Item 20240110T05_STD_v7.4112.0 is at fault" in results[6].left_out[0][1]
+    assert "whether it or the published 20240110T05_STD_v7.4112.0 is at fault" in results[6].left_out[0][1]
 
 
 def test_a_refused_rate_does_not_vouch_for_its_gauge_rate(job, hour, catalog):
@@ -80,6 +92,37 @@ def test_hours_that_are_flipped_alike_fail_together(count, expected, job, hour, 
     result = job([hour(number, np.flipud if 2 <= number <= 5 else None) for number in range(count)])
     assert (failed(result), hours_in(catalog)) == ([*expected], [each for each in range(count) if each not in expected])
     assert {"cannot tell" in each.message for each in result.report.all_findings()} == {count == 8}
+
+
+def test_two_files_of_one_hour_do_not_outvote_another_hour(job, hour, catalog):
+    job(hour(0))
+    result = job(hour(1, np.flipud), hour(1, lambda cells: np.where(cells > 0, cells * 0.9, cells)[::-1], "gauge"))
+    assert (failed(result), hours_in(catalog), result.report.findings) == ([1, 1], [0], ())
+
+
+def test_a_tie_names_every_item_of_the_other_side(job, hour):
+    job(hour(0), hour(1))
+    reasons = {reason for _, reason in job(hour(2, np.flipud), hour(3, np.flipud)).left_out}
+    assert ["published 20240110T00_STD_v7.4112.0, 20240110T01_STD_v7.4112.0 is" in each for each in reasons] == [True]
+
+
+def test_a_build_says_when_a_newcomer_has_no_neighbour(job, hour):
+    results = [job(hour(number)) for number in (0, 3, 7)]
+    assert [[each.rule for each in result.report.not_checked] for result in results] == [
+        [],
+        [],
+        ["gsmap.series.turned", "delivery.same-pixels"],
+    ]
+
+
+@pytest.mark.parametrize(("rate", "failing"), [("7.00", ["text"]), (None, ["data", "netcdf"])])
+def test_a_third_form_tells_which_of_two_is_wrong_only_if_it_has_the_cell(rate, failing, tmp_path):
+    paths = [hourly(tmp_path / "a"), netcdf(tmp_path / "b", "lon-lat")]
+    paths.append(text(tmp_path / "c", HEADER + f"1.25, -178.75, {rate or '0.00'}, 0.00\n".encode()))
+    if not rate:
+        set_cells(paths[0], hourlyPrecipRate=55)
+    report = jaxa_stac.validate(paths, workers=1)
+    assert [role for each in report.products if each.status == "failed" for role in each.fingerprint.hrefs] == failing
 
 
 def test_a_long_run_of_flipped_hours_does_not_outvote_a_longer_published_one(job, hour, catalog):
@@ -154,7 +197,7 @@ def test_a_damaged_fingerprint_counts_as_none(damage, job, tmp_path, catalog):
     if damage == "cut":
         path.write_bytes(path.read_bytes()[:40])
     result = job(flat(tmp_path / "in", time="2024-07-01T01"))
-    assert (result.report.exit_code, "no fingerprint" in result.report.not_checked[0].reason) == (0, True)
+    assert (result.report.exit_code, "without fingerprints" in result.report.not_checked[0].reason) == (0, True)
 
 
 def test_nothing_new_is_published_while_a_comparison_cannot_be_made(tmp_path, catalog, monkeypatch):

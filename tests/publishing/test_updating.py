@@ -17,7 +17,7 @@ from jaxa_stac.publishing import unchanged
 from tests.catalog.checks.foreign import edit, foreign_catalog
 from tests.catalog.products import BASE_URL, assert_sound, build, granule, hour_id, items, load, other_granule
 from tests.products.aw3d30.tiles import part, small_tile
-from tests.support import rule_ids, run_command, tree
+from tests.support import rule_ids, run_command, shown, tree
 
 HOURS = ["2023-12-31T23", "2024-07-01T00", "2024-07-01T01", "2024-07-02T00"]
 COLLECTION = "gsmap-hourly/collection.json"
@@ -75,10 +75,10 @@ def test_what_a_stopped_build_staged_outlasts_other_commands_for_a_week(tmp_path
             build(paths[1:], catalog, assets="copy", progress=stop_after(1))
     assert "is kept in" in build(paths[0], catalog).notes[0]
     jaxa_stac.remove(catalog, hour_id(HOURS[0]))
-    first, second = sorted((catalog / layout.STAGED).iterdir())
+    first, second = sorted((catalog / layout.WORK / layout.STAGED).iterdir())
     os.utime(first, (0, time.time() - 8 * 86_400))
     build([], catalog)
-    assert list((catalog / layout.STAGED).iterdir()) == [second]
+    assert list((catalog / layout.WORK / layout.STAGED).iterdir()) == [second]
     reads.clear()
     assert (build(paths, catalog).unchanged, len(reads)) == (1, 3)
     build(paths, tmp_path / "fresh", assets="copy")
@@ -328,7 +328,7 @@ def test_removal_equals_never_having_published(tmp_path, catalog):
     assert tree(catalog) == before
     assert run_command("remove", catalog, hour_id(HOURS[0]), hour_id(HOURS[2])).stdout == "Removed 2 Items\n"
     build(paths[1::2], tmp_path / "fresh")
-    assert tree(catalog) == tree(tmp_path / "fresh")
+    assert shown(catalog) == shown(tmp_path / "fresh")
     assert not (catalog / "gsmap-hourly/2023").exists()
     jaxa_stac.remove(catalog / "catalog.json", [hour_id(hour) for hour in HOURS[1::2]])
     assert (items(catalog), all(path.exists() for path in paths)) == ({}, True)

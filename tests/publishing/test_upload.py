@@ -10,15 +10,16 @@ import pytest
 import jaxa_stac
 from jaxa_stac import UsageError
 from jaxa_stac.catalog import layout
-from jaxa_stac.catalog.write.writer import open_catalog
-from jaxa_stac.publishing import bucket as bucket_module
+from jaxa_stac.catalog.write import bucket as bucket_module
+from jaxa_stac.catalog.write.opening import opened, store_at
 from jaxa_stac.publishing import upload as upload_module
-from jaxa_stac.publishing.bucket import Bucket
-from jaxa_stac.publishing.remove import collection_text
 from tests.catalog.checks.foreign import edit
 from tests.catalog.products import BASE_URL, build, granule, hour_id
+from tests.products.aw3d30.tiles import part, small_tile
+from tests.publishing.buckets import Reader
 from tests.publishing.commands import command
-from tests.support import tree
+from tests.s3 import CUT_BEFORE
+from tests.support import shown
 
 HOURS = ["2024-07-01T00", "2024-07-01T01", "2024-07-01T02"]
 DAY = "gsmap-hourly/2024/07/01"
@@ -33,25 +34,6 @@ def catalog(tmp_path):
 
 def contents(bucket):
     return {key.removeprefix("stac/"): bucket.get(key) for key in bucket.listing()}
-
-
-def shown(catalog):
-    return {key: data for key, data in tree(catalog).items() if not key.startswith(".")}
-
-
-def assert_no_dead_link(objects):
-    """Follows every link, asset and schema of ours from the root."""
-    pending, seen = ["catalog.json"] if "catalog.json" in objects else [], set()
-    while pending:
-        seen.add(key := pending.pop())
-        document = json.loads(objects[key]) if key.endswith(".json") else {}
-        holders = (*document.get("links", ()), *document.get("assets", {}).values())
-        for href in (*(each["href"] for each in holders), *document.get("stac_extensions", ())):
-            if href.startswith((".", BASE_URL)):
-                inside = href.removeprefix(f"{BASE_URL}/")
-                target = inside if inside != href else posixpath.normpath(f"{key}/../{href}")
-                assert target in objects, f"{key} leads to {href}"
-                pending += {target} - seen
 
 
 def test_everything_arrives_with_its_type_and_then_only_what_changed(tmp_path, catalog, bucket):
@@ -82,50 +64,98 @@ def test_everything_arrives_with_its_type_and_then_only_what_changed(tmp_path, c
     assert jaxa_stac.check(f"{bucket.url}/stac", fail_on="warning").status == "passed"
 
 
-def test_a_reader_meets_no_dead_link_at_any_moment(tmp_path, catalog, bucket, monkeypatch):
+def test_a_reader_meets_no_dead_link_at_any_moment(tmp_path, catalog, bucket, relay, monkeypatch):
     monkeypatch.setattr(layout, "MOST_LINKS", 1)
-    objects, put, delete = {}, Bucket.put, Bucket.delete
-
-    def watched_put(self, key, path, *rest):
-        put(self, key, path, *rest)
-        objects[key] = path.read_bytes()
-        assert_no_dead_link(dict(objects))
-
-    def watched_delete(self, key):
-        delete(self, key)
-        del objects[key]
-        assert_no_dead_link(dict(objects))
-
-    monkeypatch.setattr(Bucket, "put", watched_put)
-    monkeypatch.setattr(Bucket, "delete", watched_delete)
+    reader = Reader(relay)
     jaxa_stac.relink(catalog, asset_hrefs="absolute")
     jaxa_stac.upload(catalog, bucket.url)
     build([granule(tmp_path / "more", hour) for hour in HOURS[1:]], catalog, assets="cog")
     jaxa_stac.remove(catalog, hour_id())
     assert ITEM in jaxa_stac.upload(catalog, bucket.url, delete=True).stale
-    assert (objects, sorted(objects)) == (shown(catalog), bucket.listing())
+    assert (reader.dead_links, reader.objects, sorted(reader.objects)) == ([], shown(catalog), bucket.listing())
 
 
-def test_an_upload_that_is_cut_goes_on_from_there(catalog, bucket, monkeypatch):
-    put = Bucket.put
-
-    def failing(self, key, *rest):
-        if key == f"{DAY}/catalog.json":
-            raise OSError("the line is down")
-        put(self, key, *rest)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(Bucket, "put", failing)
-        assert command("upload", catalog, bucket.url) == (3, "jaxa-stac: the line is down\n")
+def test_an_upload_that_is_cut_goes_on_from_there(catalog, bucket, relay):
+    relay.fault = lambda request: CUT_BEFORE if request.key == f"{DAY}/catalog.json" else None
+    code, printed = command("upload", catalog, bucket.url)
+    assert (code, f"the connection failed (ConnectionClosedError): '{bucket.url}/{DAY}" in printed) == (3, True)
     assert (ITEM in bucket.listing(), "catalog.json" in bucket.listing()) == (True, False)
+    relay.fault = lambda request: None
     assert len(jaxa_stac.upload(catalog, bucket.url).sent) == 5
     assert contents(bucket) == shown(catalog)
+
+
+def test_a_new_folder_does_not_unlink_what_the_bucket_has(tmp_path, catalog, bucket):
+    jaxa_stac.upload(catalog, bucket.url)
+    before = contents(bucket)
+    build(granule(tmp_path / "later", HOURS[1]), tmp_path / "new", assets="copy")
+    code, printed = command("upload", tmp_path / "new", bucket.url)
+    assert (code, "has 1 Item that" in printed, f"--output {bucket.url}`" in printed) == (2, True, True)
+    jaxa_stac.relink(tmp_path / "new", base_url="https://example.org")
+    code, printed = command("upload", tmp_path / "new", bucket.url, "--delete")
+    assert (code, "another base URL" in printed, contents(bucket)) == (2, True, before)
+    jaxa_stac.relink(tmp_path / "new", base_url=BASE_URL)
+    assert "no longer has (1 Item)" in command("upload", tmp_path / "new", bucket.url, "--delete")[1]
+    assert contents(bucket) == shown(tmp_path / "new")
+
+
+def test_an_item_in_the_bucket_loses_an_asset_only_on_request(tmp_path, bucket):
+    tile, catalog = small_tile(tmp_path), tmp_path / "tiles"
+    texts = [part(tile, name) for name in ("QAI", "HDR", "LST")]
+    build(texts[:2], catalog, partial=True, assets="copy")
+    jaxa_stac.upload(catalog, bucket.url)
+    build(texts, bucket.url, partial=True)
+    with pytest.raises(UsageError, match=r"in whole or in part, such as aw3d30/.*/lst"):
+        jaxa_stac.upload(catalog, bucket.url)
+    build(texts, catalog, partial=True)
+    build(texts[:2], catalog, partial=True, replace=True)
+    (stale,) = jaxa_stac.upload(catalog, bucket.url).stale
+    assert (stale.endswith("_LST.txt"), jaxa_stac.upload(catalog, bucket.url, delete=True).stale) == (True, (stale,))
+    assert contents(bucket) == shown(catalog)
+
+
+def test_what_an_upload_unlinked_does_not_come_back_with_a_build(tmp_path, catalog, bucket):
+    build(granule(tmp_path / "in", "2024-08-01T00"), catalog)
+    jaxa_stac.upload(catalog, bucket.url)
+    jaxa_stac.remove(catalog, hour_id())
+    jaxa_stac.upload(catalog, bucket.url)
+    for place in (catalog, bucket.url):
+        build(granule(tmp_path / "later", HOURS[1]), place)
+        jaxa_stac.relink(place, asset_hrefs="absolute")
+    assert shown(catalog).items() < contents(bucket).items()
+
+
+def test_files_that_other_means_have_sent_are_known_by_the_buckets_items(tmp_path, catalog, bucket):
+    theirs = {f"{DAY}/{hour_id()}/notes.txt": b"mine", "gsmap-hourly/studies/catalog.json": b'{"id": "mine"}'}
+    for key, data in (shown(catalog) | theirs).items():
+        bucket.put(key, data)
+    jaxa_stac.remove(catalog, hour_id())
+    assert jaxa_stac.upload(catalog, bucket.url, delete=True).stale_items == 1
+    assert contents(bucket) == shown(catalog) | theirs
+
+
+def test_an_upload_needs_no_leave_to_delete(tmp_path, catalog, bucket, relay):
+    relay.fault = lambda request: (403, "AccessDenied") if request.command == "DELETE" else None
+    for hour in HOURS[1:]:
+        build(granule(tmp_path / "in", hour), catalog)
+        jaxa_stac.upload(catalog, bucket.url)
+    assert contents(bucket) == shown(catalog) | {".jaxa-stac.lock": b"", ".jaxa-stac/journal": b""}
+
+
+def test_a_prefix_that_is_not_the_base_urls_path_is_remarked_on(catalog, bucket):
+    assert jaxa_stac.upload(catalog, f"{bucket.url}/stac", dry_run=True).notes == ()
+    assert "does not end as" in command("upload", catalog, f"{bucket.url}/stac2", "--dry-run")[1]
 
 
 def test_it_deletes_only_on_request_and_only_what_was_the_catalogs(tmp_path, catalog, bucket):
     served = granule(tmp_path / "served", HOURS[1])
     build(served, catalog, asset_urls={str(served.parent): f"{BASE_URL}/gsmap-hourly/as delivered"})
-    others = [f"stac/gsmap-hourly/as delivered/{served.name}", "stac/deliveries/a.zip", "stac-2/gsmap-hourly/a.json"]
+    others = [
+        f"stac/gsmap-hourly/as delivered/{served.name}",
+        "stac/aw3d30/N035E138.zip",
+        "stac/gsmap-hourly/2024/a.txt",
+        "stac-2/gsmap-hourly/a.json",
+    ]
     for key in others:
         bucket.put(key, b"theirs")
     destination = f"{bucket.url}/stac"
@@ -141,7 +171,7 @@ def test_it_deletes_only_on_request_and_only_what_was_the_catalogs(tmp_path, cat
     assert bucket.listing() == sorted([*others, *(f"stac/{key}" for key in shown(catalog))])
     shutil.rmtree(catalog / "gsmap-hourly")
     jaxa_stac.relink(catalog)
-    assert "gsmap-hourly/collection.json" in jaxa_stac.upload(catalog, destination, dry_run=True).stale
+    assert "gsmap-hourly/collection.json" in jaxa_stac.upload(catalog, destination, delete=True, dry_run=True).stale
 
 
 def test_a_file_sent_in_parts_is_neither_sent_nor_read_again(catalog, bucket, monkeypatch):
@@ -149,8 +179,8 @@ def test_a_file_sent_in_parts_is_neither_sent_nor_read_again(catalog, bucket, mo
     (catalog / "large.bin").write_bytes(data := bytes(10 << 20))
     jaxa_stac.upload(catalog, bucket.url)
     assert "-2" in bucket.client.head_object(Bucket=bucket.name, Key="large.bin")["ETag"]
-    read, md5 = [], upload_module._md5
-    monkeypatch.setattr(upload_module, "_md5", lambda path: read.append(path.name) or md5(path))
+    read, md5 = [], upload_module.md5_of
+    monkeypatch.setattr(upload_module, "md5_of", lambda path: read.append(path.name) or md5(path))
     assert (jaxa_stac.upload(catalog, bucket.url).sent, "large.bin" in read) == ((), False)
     (catalog / "large.bin").write_bytes(b"x" + data[1:])
     assert jaxa_stac.upload(catalog, bucket.url, dry_run=True).sent == ("large.bin",)
@@ -163,7 +193,7 @@ def no_base_url(catalog):
 
 def cut_short(catalog):
     (catalog / layout.WORK).mkdir()
-    (catalog / layout.JOURNAL).write_text(f"put/{DAY}/{hour_id()}\n")
+    (catalog.joinpath(*layout.JOURNAL)).write_text(f"put/{DAY}/{hour_id()}\n")
 
 
 def unlinked(catalog):
@@ -200,7 +230,7 @@ def test_a_catalog_that_would_not_work_there_is_refused_with_a_remedy_that_works
 
 
 def test_wrong_usage_sends_nothing(tmp_path, catalog, bucket):
-    bucket.put("theirs/catalog.json", b'{"type": "Catalog"}')
+    bucket.put("theirs/catalog.json", b'{"type": "Catalog", "links": []}')
     for folder, destination, message in [
         (catalog, f"{bucket.url}/theirs", "did not write"),
         (catalog, f"{bucket.url}-absent/stac", "does not exist"),
@@ -210,7 +240,7 @@ def test_wrong_usage_sends_nothing(tmp_path, catalog, bucket):
     ]:
         code, printed = command("upload", folder, destination)
         assert (code, message in printed, "secret" in printed) == (2, True, False)
-    with open_catalog(catalog, collection_text), pytest.raises(BlockingIOError):
+    with opened(store_at(catalog)), pytest.raises(BlockingIOError):
         jaxa_stac.upload(catalog, bucket.url)
     (catalog / os.fsdecode(b"\xff.txt")).touch()
     with pytest.raises(UsageError, match="Rename it"):

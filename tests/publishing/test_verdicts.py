@@ -2,8 +2,10 @@
 
 import functools
 import hashlib
+import itertools
 import os
 import shutil
+import sys
 import tempfile
 from collections import Counter
 from pathlib import Path
@@ -25,8 +27,11 @@ from hypothesis.stateful import (
 from isal import igzip
 
 import jaxa_stac
+from jaxa_stac.catalog.write import lease
 from tests.catalog.products import BASE_URL, items
 from tests.products.gsmap.granules import flat, flat_cells
+from tests.publishing.buckets import Reader, second_writer
+from tests.s3 import CUT_AFTER, CUT_BEFORE
 from tests.support import tree
 
 pytestmark = pytest.mark.slow
@@ -75,7 +80,7 @@ class History(RuleBasedStateMachine):
     def __init__(self):
         super().__init__()
         self.home = Path(tempfile.mkdtemp()).resolve()
-        self.downloads, self.published = {}, {}
+        self.downloads, self.published, self.options = {}, {}, {}
         self.seen = {}
         """By checksum, all that was ever delivered."""
         self.environment = patch.dict(os.environ, XDG_CACHE_HOME=str(self.home / "cache"))
@@ -88,8 +93,11 @@ class History(RuleBasedStateMachine):
     def path(self, hour):
         return self.home / file_of(Rain(hour))[0]
 
-    def reachable(self, catalog):
-        found = {item: each.document for item, each in items(catalog).items()}
+    def items(self, catalog=None):
+        return {item: each.document for item, each in items(catalog or self.catalog).items()}
+
+    def reachable(self, *catalog):
+        found = self.items(*catalog)
         assert {each["properties"]["conformance:status"] for each in found.values()} <= {"passed"}
         sums = {
             hour: found[item_id(hour)]["assets"]["rate"]["file:checksum"] for hour in HOURS if item_id(hour) in found
@@ -127,8 +135,8 @@ class History(RuleBasedStateMachine):
     @rule(chosen=batches)
     def build(self, chosen):
         delivered, barred = self.batch(chosen)
-        result = jaxa_stac.build(map(self.path, chosen), self.catalog, replace=True, workers=1)
-        self.assert_grown(now := self.reachable(self.catalog), delivered, barred)
+        result = jaxa_stac.build(map(self.path, chosen), self.catalog, replace=True, workers=1, **self.options)
+        self.assert_grown(now := self.reachable(), delivered, barred)
         passed = {each.id for each in result.report.products if each.status == "passed"}
         for hour, rain in delivered.items():
             assert (now.get(hour) == rain) == (item_id(hour) in passed or self.published.get(hour) == rain)
@@ -149,7 +157,7 @@ class History(RuleBasedStateMachine):
         hour = data.draw(st.sampled_from(sorted(self.published)))
         jaxa_stac.remove(self.catalog, item_id(hour))
         del self.published[hour]
-        assert self.reachable(self.catalog) == self.published
+        assert self.reachable() == self.published
 
     @rule()
     def lose_the_cache(self):
@@ -178,7 +186,7 @@ class FolderHistory(History):
         self.assert_stopped_safely(delivered, barred)
 
     def assert_stopped_safely(self, delivered, barred):
-        assert self.reachable(self.catalog).keys() >= self.linked
+        assert self.reachable().keys() >= self.linked
         sendable = b"".join(data for name, data in tree(self.catalog).items() if not name.startswith("."))
         unpublished = {delivered[hour] for hour in barred} - {
             *self.ever_published,
@@ -194,16 +202,89 @@ class FolderHistory(History):
 
     @invariant()
     def only_finished_work_is_reachable(self):
-        reachable = self.reachable(self.catalog)
+        reachable = self.reachable()
         self.ever_published = {*getattr(self, "ever_published", ()), *self.published.values()}
         assert reachable.keys() <= self.published.keys()
         assert set(reachable.values()) <= self.ever_published
         self.linked = reachable.keys()
 
 
-def test_no_history_publishes_what_failed_or_loses_what_was_published(saboteur):
-    machine = type("Folder", (FolderHistory,), {"saboteur": staticmethod(saboteur)})
-    examples = int(os.environ.get("JAXA_STAC_HISTORIES", 12))
+class BucketHistory(History):
+    """Its builds are stopped by a line that goes dead, and a second writer comes between a build's requests."""
+
+    bucket = relay = None
+
+    @initialize(assets=st.sampled_from(["copy", "link"]))
+    def begin(self, assets):
+        self.catalog = f"{self.bucket.url}/{self.home.name}"
+        self.reader = Reader(self.relay, f"{self.home.name}/")
+        urls = {str(self.home): "https://example.com/data"} if assets == "link" else None
+        self.options = {"asset_urls": urls}
+        jaxa_stac.build([], self.catalog, base_url=BASE_URL, assets=assets, **self.options)
+
+    def items(self):
+        return self.reader.items()
+
+    @rule(chosen=batches, how=st.sampled_from([CUT_BEFORE, CUT_AFTER]), after=st.integers(0, 30), lasts=st.booleans())
+    def cut_the_line(self, chosen, how, after, lasts):
+        delivered, barred = self.batch(chosen)
+        writes = itertools.count()
+
+        def cut(request):
+            number = next(writes) if request.command != "GET" else -1
+            if number == after:
+                self.relay.fault = lambda request: CUT_BEFORE if lasts else None
+                return how
+            return None
+
+        self.relay.fault = cut
+        try:
+            jaxa_stac.build(map(self.path, chosen), self.catalog, replace=True, workers=1, **self.options)
+        except OSError:
+            assert lasts
+        self.relay.fault = lambda request: None
+        self.assert_grown(self.reachable(), delivered, barred)
+        with patch.object(lease, "SECONDS", 0.3):
+            jaxa_stac.build([], self.catalog)
+        self.assert_grown(now := self.reachable(), delivered, barred)
+        self.published = now
+
+    @rule(ours=hours, theirs=hours, after=st.integers(0, 25))
+    def race(self, ours, theirs, after):
+        """Whichever of the two commits first, the catalog is as after one build and then the other."""
+        delivered = {**self.batch([ours])[0], **self.batch([theirs])[0]}
+        outcomes = []
+        for order in ((ours, theirs), (theirs, ours)):
+            outcomes.append(series := dict(self.published))
+            for hour in order:
+                series |= {} if hour in failing(series | {hour: delivered[hour]}) else {hour: delivered[hour]}
+        with second_writer(self.relay, after, [self.path(theirs)], self.catalog, replace=True, **self.options):
+            jaxa_stac.build(self.path(ours), self.catalog, replace=True, workers=1, **self.options)
+        self.published = self.reachable()
+        assert self.published in outcomes
+
+    @invariant()
+    def no_reader_has_met_a_dead_link(self):
+        assert (self.reader.dead_links, self.reachable()) == ([], self.published)
+
+    def teardown(self):
+        if hasattr(self, "catalog") and not sys.exception():
+            before = self.bucket.contents(f"{self.home.name}/")
+            jaxa_stac.relink(self.catalog)
+            assert self.bucket.contents(f"{self.home.name}/") == before, "links or summaries were out of date"
+        super().teardown()
+
+
+def run(machine, examples, **fixtures):
+    examples = int(os.environ.get("JAXA_STAC_HISTORIES", examples))
     # Shrinking a history takes minutes.
     limits = settings(max_examples=examples, stateful_step_count=20, phases=[Phase.generate])
-    run_state_machine_as_test(machine, settings=limits)
+    run_state_machine_as_test(type(machine.__name__, (machine,), fixtures), settings=limits)
+
+
+def test_no_history_publishes_what_failed_or_loses_what_was_published(saboteur):
+    run(FolderHistory, 12, saboteur=staticmethod(saboteur))
+
+
+def test_nor_does_one_in_a_bucket(bucket, relay):
+    run(BucketHistory, 6, bucket=bucket, relay=relay)

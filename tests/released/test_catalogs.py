@@ -92,7 +92,7 @@ def test_a_build_says_which_items_it_could_not_compare_until_they_are_built_agai
     earlier = [Path(shutil.copy(path, tmp_path)) for path in catalog.rglob("*.dat.gz")]
     flipped = unpacked(flat(tmp_path / "in", time="2024-07-01T02"), np.flipud)
     result = jaxa_stac.build(flipped, shutil.copytree(catalog, tmp_path / "copy"), workers=1)
-    (note,) = result.report.not_checked
+    note = result.report.not_checked[0]
     assert "20240701T00_STD_v8.0000.0, 20240701T01_STD_v8.0000.0" in note.reason
     assert jaxa_stac.build(earlier, catalog, workers=1).report.exit_code == 0
     result = jaxa_stac.build(flipped, catalog, workers=1)

@@ -1,6 +1,7 @@
 """Reads one file of a catalog into the facts that the rules ask about."""
 
 import posixpath
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -24,6 +25,7 @@ from jaxa_stac.catalog.checks.shapes import (
 )
 from jaxa_stac.catalog.read import Record
 from jaxa_stac.conformance.rules import Excused, Facts
+from jaxa_stac.errors import LimitError
 from jaxa_stac.language.phrases import phrase
 from jaxa_stac.stac.schemas import SchemaFault, own_schema
 
@@ -79,7 +81,7 @@ class FactReader:
         self._schema_folders: set[str] = set()
         self._is_ours = layout.FORMAT_FIELD in root.document
         is_here = self._is_ours and not root.site.is_remote
-        self._is_unfinished = is_here and Path(root.site.folder, layout.JOURNAL).exists()
+        self._is_unfinished = self._is_ours and _has_journal(root)
         self.has_item_folders = is_here and not self._is_unfinished
         """Whether it is ours, here and at rest, so that each of its Item folders should be linked."""
 
@@ -127,6 +129,16 @@ class FactReader:
 def _is_same(path: str, other: str) -> bool:
     with suppress(OSError, ValueError):
         return path == other or Path(path).samefile(other)
+    return False
+
+
+def _has_journal(root: Record) -> bool:
+    """A server may answer any path with a page of its own, so there the file must look like one."""
+    location = "/".join((root.site.folder, *layout.JOURNAL))
+    if not root.site.is_remote:
+        return Path(location).exists()
+    with suppress(OSError, LimitError):
+        return bool(re.match(rb"(put|remove|link)/|rebase\n", root.site.read(location)))
     return False
 
 

@@ -27,7 +27,7 @@ class StagedAssets:
 
     def __init__(self, item: dict[str, Any], folder: Path) -> None:
         self._item, self._assets, self._folder = item, item["assets"], folder
-        reserved = (layout.item_file(item["id"]), layout.REPORT, layout.FINGERPRINTS, layout.THUMBNAIL, layout.INCOMING)
+        reserved = (layout.item_file(item["id"]), *layout.BESIDE_AN_ITEM, layout.THUMBNAIL, layout.INCOMING)
         self._taken = {name.lower() for name in reserved}
 
     def copy(self, key: str, file: File) -> None:

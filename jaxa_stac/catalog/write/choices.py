@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any, get_args
 from urllib.parse import urlsplit
 
@@ -13,10 +12,11 @@ from pystac import MediaType
 
 from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.layout import AssetHrefs, AssetMode
+from jaxa_stac.catalog.write.contributions import delivered_keys
 from jaxa_stac.catalog.write.folders import Texts, stored_items
 from jaxa_stac.catalog.write.placement import base_url_of, with_relative_hrefs
+from jaxa_stac.catalog.write.store import Store
 from jaxa_stac.delivery.hrefs import split_href
-from jaxa_stac.delivery.paths import file_url
 from jaxa_stac.delivery.remote import is_url
 from jaxa_stac.errors import UsageError
 from jaxa_stac.stac.conformance import SOURCE_CHECKSUM
@@ -48,21 +48,21 @@ class Choices:
             asset_hrefs=self.asset_hrefs if asset_hrefs is None else asset_hrefs,
         )
 
-    def fields(self, folder: Path) -> dict[str, Any]:
+    def fields(self, store: Store) -> dict[str, Any]:
         return {
-            layout.BASE_FIELD: self.base_url or file_url(folder),
+            layout.BASE_FIELD: self.base_url or store.url,
             layout.MODE_FIELD: self.assets,
             layout.HREFS_FIELD: self.asset_hrefs,
             layout.URLS_FIELD: dict(self.asset_urls),
         }
 
 
-def remembered(folder: Path, root: Mapping[str, Any], texts: Texts) -> Choices:
+def remembered(store: Store, root: Mapping[str, Any], texts: Texts) -> Choices:
     """If the root is of the first release, or lost, the catalog is judged by its Items."""
     selves = (link["href"] for link in root.get("links", ()) if link["rel"] == "self")
     base_url = next((href.rpartition("/")[0] for href in selves if "://" in href), None)
     if not root.keys() >= {layout.MODE_FIELD, layout.HREFS_FIELD, layout.URLS_FIELD}:
-        return _judged(folder, texts, base_url, has_root=bool(root))
+        return _judged(store, texts, base_url, has_root=bool(root))
     mode, hrefs, urls = (root[name] for name in (layout.MODE_FIELD, layout.HREFS_FIELD, layout.URLS_FIELD))
     try:
         is_shaped = isinstance(urls, dict) and all(isinstance(each, list) for each in urls.values())
@@ -71,7 +71,7 @@ def remembered(folder: Path, root: Mapping[str, Any], texts: Texts) -> Choices:
         # Without its self link a catalog has no base URL, and so nothing to be absolute under.
         return Choices(base_url=base_url, assets=mode, asset_hrefs=hrefs if base_url else "relative", asset_urls=urls)
     except UsageError as error:
-        raise UsageError(f"{folder / layout.CATALOG}: {error}") from None
+        raise UsageError(f"{store.location((layout.CATALOG,))}: {error}") from None
 
 
 def mode_of(assets: Mapping[str, Mapping[str, Any]], delivered: Iterable[str]) -> AssetMode:
@@ -89,14 +89,13 @@ def linked_files(item: Mapping[str, Any]) -> set[str]:
     return {split_href(href)[0] for asset in item["assets"].values() if not (href := asset["href"]).startswith("./")}
 
 
-def _judged(folder: Path, texts: Texts, base_url: str | None, *, has_root: bool) -> Choices:
+def _judged(store: Store, texts: Texts, base_url: str | None, *, has_root: bool) -> Choices:
     modes: Counter[AssetMode] = Counter()
     folders_by_host: dict[str, str] = {}
     is_absolute = has_paths = False
-    for address, stored in stored_items(folder, texts):
-        item = with_relative_hrefs(stored, folder.joinpath(*address))
-        delivered = (key for link in item["links"] for group in link.get(layout.KEYS_FIELD, ()) for key in group)
-        modes[mode_of(item["assets"], delivered)] += 1
+    for address, stored in stored_items(store, texts):
+        item = with_relative_hrefs(stored, address)
+        modes[mode_of(item["assets"], delivered_keys(item))] += 1
         is_absolute |= item != stored
         if not has_root and not base_url and not base_url_of(item).startswith("file:"):
             base_url = base_url_of(item) or None

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from jaxa_stac.catalog import layout
-from jaxa_stac.catalog.write.files import from_json
-from jaxa_stac.catalog.write.fingerprints import stored_record
+from jaxa_stac.catalog.layout import Address
+from jaxa_stac.catalog.write.fingerprints import record_among
 from jaxa_stac.catalog.write.placement import read_item
+from jaxa_stac.catalog.write.store import Store
 from jaxa_stac.conformance.report import Status
 from jaxa_stac.language.phrases import phrase
 from jaxa_stac.stac.conformance import SOURCE_CHECKSUM, verdict_fields
@@ -50,21 +51,29 @@ def delivered_checksums(item: Mapping[str, Any], keys: Sequence[str]) -> dict[st
     return {key: item["assets"][key].get(SOURCE_CHECKSUM) or item["assets"][key]["file:checksum"] for key in keys}
 
 
+def delivered_keys(item: Mapping[str, Any]) -> set[str]:
+    """Those of a stored Item's assets that are delivered files or conversions of them. Empty if it is damaged."""
+    try:
+        return {key for link in item["links"] for group in link.get(layout.KEYS_FIELD, ()) for key in group}
+    except (KeyError, TypeError, AttributeError):
+        return set()
+
+
 class CannotMergeError(Exception):
     """The message says why two products cannot share an Item."""
 
 
-def stored_contributions(folder: Path) -> list[Contribution]:
-    """Empty if the folder holds no Item that can be read."""
-    if (item := read_item(folder)) is None:
+def stored_contributions(store: Store, address: Address, *, items_only: bool = False) -> list[Contribution]:
+    """Empty if the folder holds no Item that can be read. `items_only` leaves out their reports and fingerprints."""
+    if (item := read_item(store, address)) is None:
         return []
+    whole, records = (None if items_only else store.read_json((*address, each)) for each in layout.BESIDE_AN_ITEM)
     try:
         record = next(link for link in item["links"] if layout.KEYS_FIELD in link)
         groups = record[layout.KEYS_FIELD]
         added = record.get(_ADDED_FIELD) or [[] for _ in groups]
         links = [link for link in item["links"] if link["rel"] not in _STRUCTURAL and layout.KEYS_FIELD not in link]
-        whole = from_json(folder / layout.REPORT) or {}
-        products = whole.get("products", ())
+        products = whole.get("products", ()) if whole else ()
         contributions = []
         for index, (keys, own) in enumerate(zip(groups, added, strict=True)):
             foreign = {key for group in (*groups, *added) for key in group} - {*keys, *own}
@@ -72,17 +81,17 @@ def stored_contributions(folder: Path) -> list[Contribution]:
             owned = {*keys, *own} if index else item["assets"].keys() - foreign
             assets = {key: asset for key, asset in item["assets"].items() if key in owned}
             report = None
-            if len(products) == len(groups):
+            if whole and len(products) == len(groups):
                 report = {**whole, "status": products[index]["status"], "products": [products[index]]}
             alone = {**item, "properties": properties, "links": links, "assets": assets}
-            fingerprint = stored_record(folder, delivered_checksums(alone, keys))
+            fingerprint = record_among(records, delivered_checksums(alone, keys))
             contributions.append(Contribution(alone, tuple(keys), report, fingerprint, added=own if index else None))
     except (StopIteration, KeyError, TypeError, AttributeError, ValueError):
         return []
     return contributions
 
 
-def assemble(contributions: Sequence[Contribution], address: layout.Address) -> dict[str, dict[str, Any]]:
+def assemble(contributions: Sequence[Contribution], address: Address) -> dict[str, dict[str, Any]]:
     """By file name, the Item, its report and its fingerprints: the same in whichever order the contributions came.
 
     The contribution whose first key sorts first gives the properties and the derived assets. Each later one that covers

@@ -28,8 +28,15 @@ def to_json(document: Mapping[str, Any]) -> bytes:
 def from_json(path: Path) -> dict[str, Any] | None:
     """None if there is no such file, or it holds no JSON object."""
     try:
-        document = orjson.loads(path.read_bytes().removeprefix(codecs.BOM_UTF8))
-    except (FileNotFoundError, NotADirectoryError, orjson.JSONDecodeError):
+        return parse_json(path.read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+
+
+def parse_json(data: bytes | None) -> dict[str, Any] | None:
+    try:
+        document = orjson.loads((data or b"").removeprefix(codecs.BOM_UTF8))
+    except orjson.JSONDecodeError:
         return None
     return document if isinstance(document, dict) else None
 
@@ -59,31 +66,11 @@ def unique_path(folder: Path) -> Path:
     return folder / uuid.uuid4().hex
 
 
-class Drafts:
-    """Files are made in this folder, and then renamed into place."""
-
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.written = 0
-
-    def write(self, path: Path, data: bytes, *, even_if_same: bool = False) -> None:
-        exists = path.is_file()
-        if exists and not even_if_same and path.read_bytes() == data:
-            return
-        draft = unique_path(self.folder)
-        with naming(path):
-            draft.write_bytes(data)
-            move(draft, path, durably=exists)
-        self.written += 1
-
-    def duplicate(self, source: Path, path: Path) -> None:
-        draft = unique_path(self.folder)
-        with naming(path):
-            try:
-                os.link(source, draft)
-            except OSError:  # a file system without hard links
-                shutil.copyfile(source, draft)
-            move(draft, path, durably=True)
+def duplicate(source: Path, target: Path) -> None:
+    try:
+        os.link(source, target)
+    except OSError:  # a file system without hard links
+        shutil.copyfile(source, target)
 
 
 def move(source: Path, target: Path, *, durably: bool = False) -> None:

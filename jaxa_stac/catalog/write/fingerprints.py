@@ -4,13 +4,9 @@ import base64
 import hashlib
 from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import orjson
-
-from jaxa_stac.catalog import layout
-from jaxa_stac.catalog.write.files import from_json
 
 VERSION = 1
 """Of what the families put in a fingerprint. A record of another version counts as absent."""
@@ -22,10 +18,10 @@ def fingerprint_record(parts: Mapping[str, bytes], checksums: Mapping[str, str])
     return {"assets": sorted(checksums), "digest": _digest(encoded, checksums), "parts": encoded}
 
 
-def stored_record(folder: Path, checksums: Mapping[str, str]) -> dict[str, Any] | None:
-    """None if the Item has none for these very files, or it is damaged."""
+def record_among(stored: Mapping[str, Any] | None, checksums: Mapping[str, str]) -> dict[str, Any] | None:
+    """From an Item's file of them. None if it has none for these very files, or that is damaged."""
     with suppress(KeyError, TypeError):
-        records = (from_json(folder / layout.FINGERPRINTS) or {})["products"]
+        records = (stored or {})["products"]
         return next((each for each in records if each["digest"] == _digest(each["parts"], checksums)), None)
     return None
 

@@ -1,12 +1,11 @@
-"""Finds a catalog's Items by their folders, whatever its links say."""
+"""Finds a catalog's Items by their addresses."""
 
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
 from jaxa_stac.catalog import layout
-from jaxa_stac.catalog.layout import Address, subfolders
-from jaxa_stac.catalog.write.files import from_json
+from jaxa_stac.catalog.layout import Address
+from jaxa_stac.catalog.write.store import Store
 from jaxa_stac.stac.collections import CollectionText
 
 Texts = Callable[[str], CollectionText | None]
@@ -22,23 +21,24 @@ def item_address(text: CollectionText, item_id: str) -> Address | None:
     return address if all(map(layout.SAFE_NAME.fullmatch, address)) else None
 
 
-def stored_items(root: Path, texts: Texts) -> Iterator[tuple[Address, dict[str, Any]]]:
+def stored_items(store: Store, texts: Texts) -> Iterator[tuple[Address, dict[str, Any]]]:
     """Every Item that a build wrote and that can still be read. A copy of one in another place is passed over."""
 
     def below(address: Address, text: CollectionText | None) -> Iterator[tuple[Address, dict[str, Any]]]:
-        folder = root.joinpath(*address)
-        for name in subfolders(folder):
-            if (item := from_json(folder / name / layout.item_file(name))) is None:
-                yield from below((*address, name), text)
-            elif _is_ours(item, address[0]) and (not text or item_address(text, name) == (*address, name)):
-                yield (*address, name), item
+        children = [(*address, name) for name in store.children(address)]
+        store.fetch_ahead(list(map(layout.item_key, children)))
+        for child in children:
+            if (item := store.read_json(layout.item_key(child))) is None:
+                yield from below(child, text)
+            elif is_ours(item, address[0]) and (not text or item_address(text, child[-1]) == child):
+                yield child, item
 
-    for name in subfolders(root):
-        if (text := texts(name)) or (root / name / layout.COLLECTION).is_file():
+    for name in store.children(()):
+        if (text := texts(name)) or store.read((name, layout.COLLECTION)) is not None:
             yield from below((name,), text)
 
 
-def _is_ours(item: dict[str, Any], collection: str) -> bool:
+def is_ours(item: dict[str, Any], collection: str) -> bool:
     try:
         keys = [key for link in item["links"] for group in link.get(layout.KEYS_FIELD, ()) for key in group]
         texts = [

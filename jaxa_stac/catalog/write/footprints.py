@@ -2,16 +2,14 @@
 
 import struct
 import zlib
-from collections.abc import Mapping
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jaxa_stac.catalog import layout
-from jaxa_stac.catalog.write.files import Drafts
+from jaxa_stac.catalog.write.store import Key, Store
 from jaxa_stac.formats import shoreline
 from jaxa_stac.stac.summary import Cells
 
@@ -23,25 +21,23 @@ _PNG = b"\x89PNG\r\n\x1a\n"
 _SIGNED = b"Software\0jaxa-stac"
 
 
-def with_thumbnail(
-    collection: Mapping[str, Any], cells: set[Cells], folder: Path, href: str, drafts: Drafts
-) -> Mapping[str, Any]:
+def with_thumbnail(collection: dict[str, Any], cells: set[Cells], store: Store, href: str) -> dict[str, Any]:
     """Draws the map, unless the publisher has given the Collection a thumbnail, or put a picture in the map's place."""
-    assets, path = collection.get("assets", {}), folder / layout.FOOTPRINTS
+    assets, key = collection.get("assets", {}), (collection["id"], layout.FOOTPRINTS)
     earlier = assets.get("thumbnail")
-    if earlier is not None and not (isinstance(earlier, dict) and _is_map(str(earlier.get("href")), folder)):
+    if earlier is not None and not (isinstance(earlier, dict) and _is_map(str(earlier.get("href")), key)):
         return collection
-    data = path.read_bytes() if path.is_file() else b""
+    data = store.read(key)
     if not data or _SIGNED in data or (earlier and not data.startswith(_PNG)):
-        drafts.write(path, _draw(frozenset(cells)))
+        store.write(key, _draw(frozenset(cells)))
     elif not earlier:
         return collection
     asset = {"href": href, "type": "image/png", "title": "Where the Items are", "roles": ["thumbnail"]}
     return {**collection, "assets": {**assets, "thumbnail": {**asset, **(earlier or {}), "href": href}}}
 
 
-def _is_map(href: str, folder: Path) -> bool:
-    return href == f"./{layout.FOOTPRINTS}" or href.endswith(f"/{folder.name}/{layout.FOOTPRINTS}")
+def _is_map(href: str, key: Key) -> bool:
+    return href == f"./{layout.FOOTPRINTS}" or href.endswith("/".join(("", *key)))
 
 
 @lru_cache(maxsize=16)  # a long build commits often, and mostly adds no cell

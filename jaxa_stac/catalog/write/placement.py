@@ -5,12 +5,11 @@ The rest of the writer sees an Item's own files as `./NAME`, whichever way they 
 
 from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.layout import Address
-from jaxa_stac.catalog.write.files import Drafts, from_json
+from jaxa_stac.catalog.write.store import Store
 from jaxa_stac.delivery.hrefs import split_href
 from jaxa_stac.delivery.names import archive_format
 from jaxa_stac.delivery.remote import is_url, shown_url
@@ -21,8 +20,8 @@ _ARCHIVE_REL = "enclosure"
 
 
 class Placement:
-    def __init__(self, folder: Path, base_url: str, drafts: Drafts, *, absolute: bool) -> None:
-        self._folder, self._base_url, self._drafts, self._absolute = folder, base_url, drafts, absolute
+    def __init__(self, store: Store, base_url: str, *, absolute: bool) -> None:
+        self._store, self._base_url, self._absolute = store, base_url, absolute
         self._schema_urls: dict[str, str] = {}
 
     def place(self, item: Mapping[str, Any], address: Address) -> dict[str, Any]:
@@ -41,25 +40,24 @@ class Placement:
         """For a schema of ours, the URL of the catalog's copy, which this makes or mends."""
         if url not in self._schema_urls:
             name = schemas.carried_name(url)
-            copy = self._folder / layout.SCHEMAS / (name or "")
+            copy = (layout.SCHEMAS, *(name or "").split("/"))
             if name and schemas.own_schema(url):
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                self._drafts.write(copy, (schemas.FOLDER / name).read_bytes())
-            self._schema_urls[url] = f"{self._base_url}/{layout.SCHEMAS}/{name}" if copy.is_file() else url
+                self._store.write(copy, (schemas.FOLDER / name).read_bytes())
+            is_carried = name and self._store.read(copy) is not None
+            self._schema_urls[url] = f"{self._base_url}/{layout.SCHEMAS}/{name}" if is_carried else url
         return self._schema_urls[url]
 
 
-def read_item(folder: Path) -> dict[str, Any] | None:
+def read_item(store: Store, address: Address) -> dict[str, Any] | None:
     """With relative hrefs. None if the folder holds no Item that can be read."""
-    item = from_json(folder / layout.item_file(folder.name))
-    return item and with_relative_hrefs(item, folder)
+    item = store.read_json(layout.item_key(address))
+    return item and with_relative_hrefs(item, address)
 
 
-def with_relative_hrefs(item: dict[str, Any], folder: Path) -> dict[str, Any]:
+def with_relative_hrefs(item: dict[str, Any], address: Address) -> dict[str, Any]:
     """An Item says itself under which URL it was placed, so this holds while a catalog is moving to another."""
-    with suppress(StopIteration, KeyError, TypeError, AttributeError):
-        depth = next(link["href"].count("../") for link in item["links"] if link["rel"] == "root")
-        own = "/".join((base_url_of(item), *folder.parts[-depth:], ""))
+    with suppress(KeyError, TypeError, AttributeError):
+        own = "/".join((base_url_of(item), *address, ""))
         return {**item, "assets": _moved(item["assets"], own, "./")}
     return item
 

@@ -2,13 +2,13 @@
 
 import posixpath
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
 from jaxa_stac.catalog import layout
-from jaxa_stac.catalog.layout import subfolders
-from jaxa_stac.catalog.read import CatalogError, read_record
+from jaxa_stac.catalog.read import CatalogError, Record, parse_document
+from jaxa_stac.catalog.sites import Site
 from jaxa_stac.catalog.write.choices import Choices
+from jaxa_stac.catalog.write.store import Key, Store
 from jaxa_stac.stac.collections import CollectionText, new_collection
 from jaxa_stac.stac.summary import ItemSummary
 
@@ -21,19 +21,20 @@ _ROOT = {
 }
 
 
-def read_own(path: Path) -> dict[str, Any] | None:
+def read_own(store: Store, key: Key) -> dict[str, Any] | None:
     """None if it is absent or empty. A damaged one raises, since writing over it would lose the publisher's text."""
-    if not path.exists() or not path.read_bytes().strip():
+    if not (data := (store.read(key) or b"").strip()):
         return None
+    path = str(store.location(key))
     try:
-        record = read_record(str(path), None)
+        record = Record(path, parse_document(data, path), Site(""))
     except CatalogError as error:
-        raise CatalogError(str(path), f"{error.cause}. Mend it, or delete it to get the default text") from error
+        raise CatalogError(path, f"{error.cause}. Mend it, or delete it to get the default text") from error
     if record.links() != record.document.get("links"):
-        raise CatalogError(str(path), "needs a list of links, each with a rel and an href")
+        raise CatalogError(path, "needs a list of links, each with a rel and an href")
     for field, kind in (("summaries", dict), ("item_assets", dict), ("assets", dict), ("stac_extensions", list)):
         if not isinstance(record.document.get(field, kind()), kind):
-            raise CatalogError(str(path), f"has {field} of the wrong type")
+            raise CatalogError(path, f"has {field} of the wrong type")
     return record.document
 
 
@@ -61,20 +62,24 @@ def collection_document(
     return {**document, "links": [*layout.upward_links((text.id,)), *kept, *children]}
 
 
-def root_document(folder: Path, earlier: Mapping[str, Any] | None, choices: Choices) -> dict[str, Any]:
+def root_document(store: Store, choices: Choices, changed: set[str]) -> dict[str, Any]:
+    """`changed` are the Collections that may be new."""
+
     def is_gone(link: dict[str, Any]) -> bool:
         """A Collection's folder may be deleted by hand, to withdraw the whole of it."""
-        name = link["href"].removeprefix("./").removesuffix(f"/{layout.COLLECTION}")
-        is_collection = link["href"] == f"./{name}/{layout.COLLECTION}" and layout.SAFE_NAME.fullmatch(name)
-        is_away = (folder / name).is_symlink() and not (folder / name).exists()  # with the disk that it is on
-        return bool(is_collection) and not is_away and not (folder / name / layout.COLLECTION).exists()
+        name = layout.child_name((), link)
+        return bool(name and not store.is_away((name,)) and store.read((name, layout.COLLECTION)) is None)
 
+    def link_to(name: str) -> dict[str, Any] | None:
+        collection = read_own(store, (name, layout.COLLECTION))
+        return collection and layout.link("child", f"./{name}/{layout.COLLECTION}", collection.get("title") or name)
+
+    unchanged = {name: link for name, link in (store.links(()) or {}).items() if name not in changed}
     children = [
-        layout.link("child", f"./{name}/{layout.COLLECTION}", collection.get("title") or name)
-        for name in subfolders(folder)
-        if (collection := read_own(folder / name / layout.COLLECTION))
+        link for name in sorted({*store.children(()), *changed}) if (link := unchanged.get(name) or link_to(name))
     ]
-    document = {**(earlier or _ROOT), layout.FORMAT_FIELD: layout.FORMAT_VERSION, **choices.fields(folder)}
+    earlier = read_own(store, (layout.CATALOG,))
+    document = {**(earlier or _ROOT), layout.FORMAT_FIELD: layout.FORMAT_VERSION, **choices.fields(store)}
     kept = _own_links(document.pop("links", ()), children, is_gone, replaced=("root", "self"))
     itself = [layout.link("self", f"{choices.base_url}/{layout.CATALOG}")] if choices.base_url else []
     return {

@@ -20,7 +20,9 @@ from jaxa_stac.language.phrases import phrase, words_of
 
 T = TypeVar("T")
 
-_PACKAGES = {"http": "aiohttp", "https": "aiohttp", "s3": "s3fs"}
+DEEPEST_FOLDER = 32
+_PACKAGES = {"http": "aiohttp", "https": "aiohttp", "s3": "boto3", "ftp": "fsspec", "sftp": "paramiko"}
+_ATTEMPTS = 3
 _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.25, 15
 
 
@@ -52,6 +54,10 @@ class WrongLengthError(Exception):
 class UnusableAnswerError(Exception):
     """Asking again would not help. The message is our own, and holds no secret."""
 
+    def __init__(self, cause: str, number: int = errno.EIO) -> None:
+        super().__init__(cause)
+        self.number = number
+
 
 class _Failure(NamedTuple):
     cause: str
@@ -63,7 +69,10 @@ class _Failure(NamedTuple):
 def require_support(url: str) -> None:
     if (package := _PACKAGES.get(url.partition(":")[0].lower())) is None:
         raise UsageError(
-            phrase("{url} cannot be read: a URL starts with https://, http:// or s3://", url=shown_url(url))
+            phrase(
+                "{url} cannot be read: a URL starts with https://, http://, s3://, ftp:// or sftp://",
+                url=shown_url(url),
+            )
         )
     if not (find_spec("fsspec") and find_spec(package)):
         raise UsageError(
@@ -80,11 +89,11 @@ def request(url: str, action: Callable[[str], T]) -> T:
     while True:
         try:
             return action(url)
-        except LimitError:
+        except (LimitError, UsageError):
             raise
         except Exception as error:
-            cause, may_pass, code, retry_after = _diagnosis(error, limits.timeout_seconds)
-        if not may_pass or attempt >= limits.attempts:
+            cause, may_pass, code, retry_after = _diagnosis(error)
+        if not may_pass or attempt >= (limits.attempts or _ATTEMPTS):
             raise OSError(
                 code,
                 phrase("{cause}, in {attempt} attempts", cause=cause, attempt=attempt) if attempt > 1 else cause,
@@ -100,38 +109,43 @@ def request(url: str, action: Callable[[str], T]) -> T:
         attempt += 1
 
 
-def _diagnosis(error: BaseException, timeout: int) -> _Failure:
-    # s3fs wraps what happened.
-    while type(error) in (FileNotFoundError, PermissionError, OSError) and error.__cause__:
-        error = error.__cause__
-    response = getattr(error, "response", None)
-    metadata = response.get("ResponseMetadata", {}) if isinstance(response, dict) else {}
-    status = getattr(error, "status", None) or metadata.get("HTTPStatusCode") or 0
-    kind = type(error).__name__
+def too_deep(url: str) -> OSError:
+    cause = phrase("its folders go more than {deepest_folder} deep", deepest_folder=DEEPEST_FOLDER)
+    return OSError(errno.ELOOP, cause, shown_url(url))
+
+
+def answered(status: int) -> str:
+    answer = next((f"{status} {each.phrase}" for each in HTTPStatus if each == status), status)
+    return phrase("the server answered {answer}", answer=answer)
+
+
+def failure_to_connect(error: BaseException) -> str:
+    if "Timeout" in (kind := type(error).__name__):
+        timeout = current_limits().timeout_seconds
+        return phrase("the server was silent for {timeout} s (timeout_seconds under [limits])", timeout=timeout)
+    if _is_about_tls(error):
+        return phrase("the server's certificate is not trusted, or TLS failed")
+    return phrase("the connection failed ({kind})", kind=kind)
+
+
+def _is_about_tls(error: BaseException) -> bool:
+    return any(word in type(error).__name__ for word in ("Certificate", "SSL"))
+
+
+def _diagnosis(error: BaseException) -> _Failure:
+    status = getattr(error, "status", None) or 0
+    if isinstance(error, UnusableAnswerError):
+        return _Failure(words_of(error), code=error.number)
     if status in (404, 410) or isinstance(error, FileNotFoundError):
         return _Failure(phrase("the server has no such file"), code=errno.ENOENT)
     if status >= 400:
-        answer = next((f"{status} {each.phrase}" for each in HTTPStatus if each == status), status)
-        wait = _retry_after(getattr(error, "headers", None) or metadata.get("HTTPHeaders", {}))
-        may_pass = status >= 500 or status in (408, 429)
-        return _Failure(phrase("the server answered {answer}", answer=answer), may_pass, retry_after=wait)
-    if "Credential" in kind or "Profile" in kind:
-        cause = phrase("no AWS credentials were found; for a public bucket set AWS_NO_SIGN_REQUEST=YES")
-        return _Failure(cause, code=errno.EACCES)
-    if "Timeout" in kind:
-        return _Failure(
-            phrase("the server was silent for {timeout} s (timeout_seconds under [limits])", timeout=timeout),
-            may_pass=True,
-        )
-    if "Certificate" in kind or "SSL" in kind:
-        return _Failure(phrase("the server's certificate is not trusted, or TLS failed"))
+        wait = _retry_after(getattr(error, "headers", None) or {})
+        return _Failure(answered(status), status >= 500 or status in (408, 429), retry_after=wait)
     if isinstance(error, WrongLengthError):
         return _Failure(phrase("the server sent another number of bytes than it had announced"), may_pass=True)
-    if isinstance(error, UnusableAnswerError):
-        return _Failure(words_of(error))
-    if type(error) is OSError and error.errno:
+    if type(error) in (OSError, PermissionError) and isinstance(error, OSError) and error.errno:
         return _Failure(foreign(os.strerror(error.errno)), code=error.errno)
-    return _Failure(phrase("the connection failed ({kind})", kind=kind), may_pass=True)
+    return _Failure(failure_to_connect(error), may_pass=not _is_about_tls(error))
 
 
 def _retry_after(headers: Mapping[str, str]) -> int:

@@ -11,12 +11,11 @@ from urllib.parse import urldefrag, urljoin
 
 from jaxa_stac.delivery.names import archive_format, decoded
 from jaxa_stac.delivery.remote import web
-from jaxa_stac.delivery.remote.attempts import Page, RemoteFile, request
+from jaxa_stac.delivery.remote.attempts import DEEPEST_FOLDER, Page, RemoteFile, request, too_deep
 from jaxa_stac.delivery.remote.urls import shown_url, with_credentials
 from jaxa_stac.delivery.scratch import current_limits
 from jaxa_stac.language.phrases import phrase
 
-_DEEPEST_FOLDER = 32
 _MOST_EMPTY_PAGES = 100
 _PARALLEL_REQUESTS = 8
 _PAGING = re.compile(r"[?&;](page|offset|marker|cursor)=", re.I)
@@ -33,6 +32,7 @@ class _Links(HTMLParser):
         super().__init__()
         self.targets: list[str] = []
         self.next_pages: list[str] = []
+        self.asks_for_password = False
         self._base = page.url
         for target, parameters in re.findall(r"<([^>]*)>([^<]*)", page.headers.get("link", "")):
             if re.search(r'rel\s*=\s*("[^"]*)?\bnext\b', parameters, re.I):
@@ -42,6 +42,7 @@ class _Links(HTMLParser):
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         attributes = dict(reversed(attrs))
+        self.asks_for_password |= tag == "input" and (attributes.get("type") or "").lower() == "password"
         if not (href := attributes.get("href")):
             return
         if tag == "base":
@@ -66,12 +67,8 @@ def list_folder(given: str) -> Iterator[RemoteFile | OSError]:
     with ThreadPoolExecutor(_PARALLEL_REQUESTS) as pool:
         while folders:
             folder, depth = folders.pop()
-            if depth > _DEEPEST_FOLDER:
-                raise OSError(
-                    errno.ELOOP,
-                    phrase("its folders go more than {deepest_folder} deep", deepest_folder=_DEEPEST_FOLDER),
-                    top,
-                )
+            if depth > DEEPEST_FOLDER:
+                raise too_deep(given)
             try:
                 links = _read_index(folder, given, outside)
             except OSError as error:
@@ -111,6 +108,8 @@ def _read_index(url: str, given: str, outside: set[str]) -> dict[str, str]:
                 )
             homes.append(landed[: landed.rindex("/") + 1])
         links = _Links(page)
+        if links.asks_for_password and shown_url(page.url) != shown_url(address):
+            raise OSError(errno.EIO, web.TO_A_LOGIN, homes[0])
         if not links.targets and "html" not in page.headers.get("content-type", "").lower():
             raise OSError(errno.EIO, phrase("its index is not an HTML page"), homes[0])
         following = links.next_pages

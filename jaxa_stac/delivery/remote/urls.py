@@ -24,6 +24,11 @@ def is_s3(url: str) -> bool:
     return url[:3].lower() == "s3:"
 
 
+def is_ftp(url: str) -> bool:
+    """FTP or SFTP."""
+    return url.lower().startswith(("ftp:", "sftp:"))
+
+
 def escaped(url: str) -> str:
     return quote(url, _LEGAL_IN_URL)
 

@@ -24,6 +24,7 @@ T = TypeVar("T")
 _CONTENT_RANGE = re.compile(r"bytes (?P<start>[0-9]+)-[0-9]+/(?P<size>[0-9]+)?")
 _GZIP_OR_ZLIB = zlib.MAX_WBITS | 32
 _ENOUGH_TO_INFLATE = 1 << 12
+TO_A_LOGIN = phrase("the server redirects it to another web page, probably to log in")
 
 
 def stat(url: str) -> RemoteFile | None:
@@ -104,6 +105,13 @@ def _is_index(response: Any, asked: str) -> bool:
     return path.endswith(f"/{name}/") or (is_index_path(path) and not re.search(r"\.[a-z]\w*$", name, re.I))
 
 
+def _is_page_for_a_file(response: Any, asked: str) -> bool:
+    """Whether an answer is a web page of another name, where the name that was asked for is a data file's."""
+    name, landed = asked.partition("://")[2].partition("/")[2].rpartition("/")[2], response.url.path.rstrip("/")
+    is_data = re.search(r"\.(?!s?html?$|php$|aspx?$|jsp$)[a-z]\w*$", name, re.I)
+    return bool(is_data) and response.content_type == "text/html" and landed.rpartition("/")[2] != name
+
+
 def _served_range(response: Any) -> re.Match[str] | None:
     return _CONTENT_RANGE.match(response.headers.get("Content-Range", ""))
 
@@ -161,6 +169,8 @@ def _get(url: str, take: Callable[[Any], Awaitable[T]], headers: Mapping[str, st
         async with session.get(system.encode_url(escaped(url)), headers=headers) as response:
             if not ("Range" in (headers or {}) and response.status == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE):
                 response.raise_for_status()
+            if response.history and _is_page_for_a_file(response, shown_url(url)):
+                raise UnusableAnswerError(TO_A_LOGIN)
             return await take(response)
 
     result: T = sync(system.loop, get)

@@ -33,6 +33,7 @@ class Aw3d30(Family[Tile]):
     documents = (V41, V21)
     rules = RULES
     delivery_rules = seams.rules
+    neighbour_rules = ("aw3d30.seams.turned",)
 
     def find(self, files: Sequence[File], options: ReadOptions) -> Iterable[Product | Unrecognised]:
         return names.find_tiles(files)

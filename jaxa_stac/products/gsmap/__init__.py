@@ -36,6 +36,7 @@ class Gsmap(Family[Granule]):
     has_forms = True
     rules = RULES
     delivery_rules = RuleSet(series.rules, forms.rules, across.rules)
+    neighbour_rules = ("gsmap.series.turned",)
     order = 10
 
     def find(self, files: Sequence[File], options: ReadOptions) -> Iterable[Product | Unrecognised]:

@@ -90,7 +90,7 @@ def journal_left_behind(folder):
     with edit(folder / layout.CATALOG) as root:
         root[layout.FORMAT_FIELD] = 1
     (folder / layout.WORK).mkdir()
-    (folder / layout.JOURNAL).write_text("put/scenes/scene-2\n")
+    folder.joinpath(*layout.JOURNAL).write_text("put/scenes/scene-2\n")
 
 
 @MUTATIONS.trips("catalog.unlinked-item")

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import jaxa_stac
-from jaxa_stac.catalog.write import subcatalogs
+from jaxa_stac.catalog.write.folder_store import FolderStore
 from jaxa_stac.stac.summary import ItemSummary
 from tests.catalog.checks.foreign import edit
 from tests.catalog.products import build, granule, load
@@ -45,10 +45,10 @@ def test_items_on_both_sides_of_180_are_drawn_side_by_side(tmp_path):
 
 def test_adding_an_item_reads_no_item_of_another_branch(tmp_path, monkeypatch):
     build(granule(tmp_path / "in"), tmp_path / "catalog")
-    read, from_json = [], subcatalogs.from_json
-    monkeypatch.setattr(subcatalogs, "from_json", lambda path: read.append(path.name) or from_json(path))
+    read, as_usual = [], FolderStore.read
+    monkeypatch.setattr(FolderStore, "read", lambda store, key: read.append(key[-1]) or as_usual(store, key))
     build(granule(tmp_path / "in", "2025-01-01T00", bbox=(-20, -50, -19, -49)), tmp_path / "catalog")
-    assert set(read) == {"catalog.json", "20250101T00_STD_v05A.json"}
+    assert {name for name in read if "_STD_" in name} == {"20250101T00_STD_v05A.json"}
     assert (picture(tmp_path / "catalog") >= COVERED_SEA).sum() == 2 * 3 * 3
 
 

@@ -9,9 +9,8 @@ import signal
 import pytest
 
 import jaxa_stac
-from jaxa_stac.catalog.write.writer import open_catalog
+from jaxa_stac.catalog.write.opening import opened, store_at
 from jaxa_stac.products.alos.synth import SyntheticScene
-from jaxa_stac.publishing.remove import collection_text
 from tests.catalog.products import BASE_URL, assert_sound, build, granule, hour_id, items, other_granule
 from tests.support import rule_ids, run_command, tree
 
@@ -73,6 +72,7 @@ def test_a_first_build_that_is_killed_leaves_a_folder_that_the_next_accepts(sabo
 def test_a_removal_that_is_killed_keeps_the_rest_and_is_completed(saboteur, update, tmp_path):
     unwanted, kept = sorted(items(update / "before"))
     build(update / "kept", tmp_path / "whole", assets="copy")
+    removal = f"gsmap-hourly/2024/07/01/{unwanted}\n".encode()
     for after in itertools.count():
         catalog = shutil.copytree(update / "before", tmp_path / str(after))
         if saboteur("SIGKILL", catalog, after, "remove", catalog, unwanted) == 0:
@@ -82,7 +82,7 @@ def test_a_removal_that_is_killed_keeps_the_rest_and_is_completed(saboteur, upda
             jaxa_stac.remove(catalog, unwanted)
         else:
             build([], catalog)
-        assert tree(catalog) == tree(tmp_path / "whole")
+        assert tree(catalog) == tree(tmp_path / "whole") | {".jaxa-stac-removed": removal}
     assert after > 10
 
 
@@ -116,10 +116,11 @@ def test_a_write_that_the_system_cuts_short_publishes_nothing_of_that_product(tm
 
 def test_a_second_writer_is_refused_and_disturbs_nothing(tmp_path):
     delivery = granule(tmp_path / "in")
-    with open_catalog(tmp_path / "catalog", collection_text) as writer:
+    build([], tmp_path / "catalog")
+    with opened(store := store_at(tmp_path / "catalog")):
         result = run_command("build", delivery, "--output", tmp_path / "catalog")
         assert (result.returncode, "another build is writing" in result.stderr) == (3, True)
         with pytest.raises(BlockingIOError):
             jaxa_stac.remove(tmp_path / "catalog", hour_id())
-        assert writer.scratch.is_dir()
+        assert store.scratch.is_dir()
     assert build(delivery, tmp_path / "catalog").published == 1

@@ -8,6 +8,7 @@ import rasterio
 
 import jaxa_stac
 from jaxa_stac.catalog.write.contributions import Contribution, assemble, stored_contributions
+from jaxa_stac.catalog.write.folder_store import FolderStore
 from jaxa_stac.stac.schemas import schema_faults
 from tests.catalog.products import BASE_URL, assert_sound, build
 from tests.products.gsmap.granules import HEADER, HOUR, flat, put, small, text, unpacked
@@ -95,7 +96,7 @@ def test_an_item_of_the_first_schema_takes_a_new_form(tmp_path):
     """Its own file is not at hand, so this goes below the comparison of forms."""
 
     address = ("gsmap-hourly", "2024", "07", "01", "20240701T00_STD_v05A")
-    (old,) = stored_contributions(ROOT.joinpath("tests/released/catalog-1", *address))
+    (old,) = stored_contributions(FolderStore(ROOT / "tests/released/catalog-1"), address)
     new = json.loads(json.dumps(old.item).replace("gsmap/v1.0.0", "gsmap/v1.1.0"))
     new["properties"]["gsmap:precipitation_gauge"] = new["properties"]["gsmap:precipitation"]
     new["assets"] = {"netcdf": {**new["assets"]["data"], "href": f"{BASE_URL}/hour.nc"}}

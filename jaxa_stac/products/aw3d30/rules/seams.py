@@ -75,7 +75,8 @@ def no_turn_mends_a_seam(delivered: Delivered) -> Iterator[Mismatch]:
     Where two tiles have no other neighbour and no coast to tell which of them is turned, both fail.
     """
     for each in delivered.survey(_Mosaic).turned:
-        message = f"The DSM is {each.detail}: only when that is undone does it meet {each.other.id}."
+        who, whom = (f"The DSM or that of {each.other.id}", "the other") if each.is_tie else ("The DSM", each.other.id)
+        message = f"{who} is {each.detail}: only when that is undone does it meet {whom}."
         yield each.mismatch(_dsm_name(each.product), message)
 
 

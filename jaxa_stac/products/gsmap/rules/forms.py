@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from jaxa_stac.conformance.blame import Dispute, Pair, blame
-from jaxa_stac.conformance.report import ProductReport, is_published, label
+from jaxa_stac.conformance.report import ProductReport, is_published, key_of, label
 from jaxa_stac.conformance.rules import ERROR, WARNING, CannotCheck, Mismatch, RuleSet
 from jaxa_stac.delivery.file import File
 from jaxa_stac.delivery.scratch import current_scratch, scratch
@@ -40,10 +40,14 @@ def forms_agree(delivery: Delivered) -> Iterator[Mismatch | CannotCheck]:
     """Two forms of one granule have the same rates, to two decimals, wherever they lie and whichever build has them.
 
     They are read a second time to compare every cell. If a published form's file is gone, one cell in every 2.5° square
-    is compared. Nothing says which of two is wrong, so both fail.
+    is compared. Both fail, unless a third form agrees with one and differs from the other.
     """
+    agreements: list[Pair] = []
     disputes: list[Dispute[tuple[int, Places]]] = []
     for pair in _overlapping_forms(delivery):
+        if all(map(is_published, pair)):  # they were compared when the second joined their Item
+            agreements.append(pair)
+            continue
         with scratch(current_scratch().limits):
             if files := _files_at_hand(delivery, pair):
                 column, places = _difference(pair[0], *files)
@@ -57,8 +61,15 @@ def forms_agree(delivery: Delivered) -> Iterator[Mismatch | CannotCheck]:
                 yield CannotCheck(reason)
         if places.count:
             disputes.append(Dispute(*pair, (column, places)))
-    # A third form gives no support, since it may lack the very cells or the rate in which two differ.
-    for each in blame(disputes):
+        else:
+            agreements.append(pair)
+    # A form may lack the very cells or the rate in which two others differ, and then it supports neither.
+    rivals = defaultdict(set)
+    for dispute in disputes:
+        rivals[key_of(dispute.first)].add(key_of(dispute.second))
+        rivals[key_of(dispute.second)].add(key_of(dispute.first))
+    telling = [pair for pair in agreements if rivals[key_of(pair[0])] & rivals[key_of(pair[1])]]
+    for each in blame(disputes, telling, witness=lambda product: frozenset(roles(product))):
         column, places = each.detail
         cells = "; ".join(grid.place(row, across) for row, across, _ in places.first)
         message = f"Its {flat.CONTENTS[flat.RATE_ROLES[column]]} differs from that of {label(each.other)}."
@@ -105,8 +116,7 @@ def _overlapping_forms(delivery: Delivered) -> Iterator[Pair]:
         by_item[product.fingerprint and product.fingerprint.item_id].append(product)
     for namesakes in by_item.values():
         for first, second in combinations(namesakes, 2):
-            were_compared = is_published(first) and is_published(second)
-            if not were_compared and roles(first).isdisjoint(roles(second)) and _columns(first) & _columns(second):
+            if roles(first).isdisjoint(roles(second)) and _columns(first) & _columns(second):
                 yield first, second
 
 
