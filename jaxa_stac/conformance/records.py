@@ -2,7 +2,7 @@
 
 import base64
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import fields, is_dataclass
 from datetime import date, datetime
 from typing import Any
 
@@ -14,7 +14,7 @@ _PHRASE = "$phrase"
 
 
 def dump_product(product: ProductReport) -> dict[str, Any]:
-    record: dict[str, Any] = to_record(asdict(product))
+    record: dict[str, Any] = to_record(product)
     return record
 
 
@@ -62,6 +62,8 @@ def to_record(value: Any) -> Any:
         return {key: to_record(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
         return [to_record(each) for each in value]
+    if is_dataclass(value):
+        return {each.name: to_record(getattr(value, each.name)) for each in fields(value)}
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, bytes):

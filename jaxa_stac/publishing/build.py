@@ -113,29 +113,18 @@ def build(
     files = [file.outermost for task in found.tasks for file in task_files(task)]
     inputs = [file.location for file in files if not file.url]
 
-    def prepare(writer: CatalogWriter) -> tuple[Choices, ItemOptions]:
-        item_options = ItemOptions(
-            store=store,
-            assets="link" if urls.pairs else writer.choices.assets,
-            mode_was_given=assets is not None,
-            served_at=() if assets or urls.pairs else tuple(writer.choices.asset_urls),
-            urls=served_folders(writer, cache, urls, inputs),
-            include_invalid=include_invalid,
-        )
-        return writer.choices, item_options
-
-    def compare_and_commit(writer: CatalogWriter) -> tuple[Decision, list[Fate], list[Path | str]]:
-        rules = functools.partial(compare, options=options, tasks=found.tasks)
-        neighbours = Neighbours(store, cache, item_options.urls, options)
-        decision = neighbours.decide(staged, Terms(rules, replace=replace, include_invalid=include_invalid))
-        # A delivery may be read from where this catalog is served.
-        own = AssetUrls({str(store.location(())): writer.base_url})
-        writer.is_input = _is_among(
-            [*(own.local(each.location) for each in files), *(each.path for each in found.unrecognised)]
-        )
-        return decision, commit(decision.fates, writer, earlier, partial=partial), writer.deleted
-
     with opened(store), closing(BuildCache(store)) as cache:
+
+        def prepare(writer: CatalogWriter) -> tuple[Choices, ItemOptions]:
+            return writer.choices, ItemOptions(
+                store=store,
+                assets="link" if urls.pairs else writer.choices.assets,
+                mode_was_given=assets is not None,
+                served_at=() if assets or urls.pairs else tuple(writer.choices.asset_urls),
+                urls=served_folders(writer, cache, urls, inputs),
+                include_invalid=include_invalid,
+            )
+
         choices, item_options = write_catalog(
             store, collection_text, prepare, base_url=base_url, assets=assets, asset_hrefs=asset_hrefs
         )
@@ -144,6 +133,18 @@ def build(
         stage = Stage(earlier, options, item_options)
         stage.run(found.tasks, execution)
         staged = [*stage.products, *map(Staged.unreadable, found.failures)]
+        rules = functools.partial(compare, options=options, tasks=found.tasks)
+        terms = Terms(rules, replace=replace, include_invalid=include_invalid)
+
+        def compare_and_commit(writer: CatalogWriter) -> tuple[Decision, list[Fate], list[Path | str]]:
+            decision = Neighbours(store, cache, item_options.urls, options).decide(staged, terms)
+            # A delivery may be read from where this catalog is served.
+            own = AssetUrls({str(store.location(())): writer.base_url})
+            writer.is_input = _is_among(
+                [*(own.local(each.location) for each in files), *(each.path for each in found.unrecognised)]
+            )
+            return decision, commit(decision.fates, writer, earlier, partial=partial), writer.deleted
+
         decision, fates, deleted = write_catalog(store, collection_text, compare_and_commit)
         still_staged = stage.clear(found.tasks if decision.comparison.is_complete else ())
 

@@ -38,7 +38,7 @@ class Neighbours:
         self._run: dict[Address, list[Staged]] = defaultdict(list)
         self._places: dict[Address, dict[str | None, list[Address]]] = {}
         """By sub-catalog, its Items by their place."""
-        self._without_fingerprints: set[Address] = set()
+        self._lacking_fingerprints: set[Address] = set()
 
     def decide(self, staged: Sequence[Staged], terms: Terms) -> Decision:
         """While an Item is in doubt, more of its neighbours are read, so that it has all the support that there is."""
@@ -48,7 +48,7 @@ class Neighbours:
         self._read(self._run)
         newcomers = {address for address, own in self._run.items() if any(map(self._is_new, own))}
         self._read(around := self._around(newcomers))
-        uncompared = around & self._without_fingerprints
+        uncompared = around & self._lacking_fingerprints
         self._read(self._around(self._run.keys() - newcomers))
 
         decision, rings = decide(staged, self._catalog, terms), 1
@@ -134,7 +134,7 @@ class Neighbours:
         if stored.fingerprint:
             return replace(published, report=report)
         if not new:
-            self._without_fingerprints.add(address)
+            self._lacking_fingerprints.add(address)
         elif any(each.checksums.keys().isdisjoint(checksums) for each in new) and family_of(report.kind).has_forms:
             return self._read_again(published, report)
         return published
