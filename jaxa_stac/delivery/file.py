@@ -71,6 +71,9 @@ class File:
         scratch = current_scratch()
         if self.archive and not self.entry:
             self.archive.members()
+        elif self.url:  # in few requests, since over FTP each is a transfer that is begun and broken off
+            most = streams.LARGEST_READ
+            scratch.unpacked[self] = scratch.save(streams.in_order(self._fetch, self.size, most, first=most))
         else:
             with ExitStack() as cleanup:
                 scratch.unpacked[self] = scratch.save(self._content(cleanup))

@@ -27,9 +27,9 @@ def window(read: ReadAt, start: int, size: int) -> ReadAt:
     return lambda offset, length: read(start + offset, min(length, size - offset)) if offset < size else b""
 
 
-def in_order(read: ReadAt, size: int, largest: int) -> Iterator[bytes]:
+def in_order(read: ReadAt, size: int, largest: int, first: int = _FIRST_READ) -> Iterator[bytes]:
     """All of it. Reads start small, for whoever stops early, and grow, for whoever does not."""
-    offset, length = 0, _FIRST_READ
+    offset, length = 0, first
     while offset < size and (data := read(offset, min(length, size - offset))):
         yield data
         offset, length = offset + len(data), min(length * 4, largest)

@@ -10,7 +10,7 @@ from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.layout import Address
 from jaxa_stac.catalog.write import item_folder
 from jaxa_stac.catalog.write.bucket_store import BucketStore
-from jaxa_stac.catalog.write.contributions import delivered_keys
+from jaxa_stac.catalog.write.contributions import delivered_checksums, delivered_keys
 from jaxa_stac.catalog.write.folders import is_ours, item_address
 from jaxa_stac.catalog.write.placement import read_item
 from jaxa_stac.catalog.write.store import Key
@@ -20,7 +20,7 @@ from jaxa_stac.publishing.remove import collection_text
 
 
 def losses(bucket: BucketStore, manifest: Manifest, replaced: Iterable[str]) -> set[Address]:
-    """The Items that replacing these files would unlink, and the assets that it would take from others.
+    """The Items that replacing these files would unlink, and the assets that it would take from others or write over.
 
     An asset is its Item's address and its key.
     """
@@ -30,17 +30,29 @@ def losses(bucket: BucketStore, manifest: Manifest, replaced: Iterable[str]) -> 
     while level := pending:
         pending = []
         for key, document in zip(level, bucket.each(bucket.read_json, level), strict=True):
-            if document and document.get("type") == "Feature":
+            if not document or _was_unlinked(bucket, key, document):
+                continue
+            if document.get("type") == "Feature":
                 if "/".join(key) not in manifest:
                     lost.add(key[:-1])
                 else:
-                    lacking = delivered_keys(document) - delivered_keys(manifest.store.read_json(key) or {})
-                    lost.update((*key[:-1], each) for each in lacking)
-            elif document and not _was_unlinked(bucket, key, document):
+                    assets = _lost_assets(bucket, key, document, manifest.store.read_json(key) or {})
+                    lost.update((*key[:-1], each) for each in assets)
+            else:
                 below = {each for each in _children(key, document) if "/".join(each) not in manifest} - seen
                 seen |= below
                 pending += below
     return lost
+
+
+def _lost_assets(bucket: BucketStore, key: Key, theirs: Mapping[str, Any], ours: Mapping[str, Any]) -> set[str]:
+    """An upload may write over what an upload sent, but not over other files that were built into the bucket."""
+    shared = sorted(delivered_keys(theirs) & delivered_keys(ours))
+    with suppress(KeyError, TypeError, AttributeError):  # a damaged Item vouches for nothing
+        same = dict(delivered_checksums(theirs, shared).items() & delivered_checksums(ours, shared).items())
+        if len(same) < len(shared) and bucket.bucket.was_built_here("/".join(key)):
+            shared = list(same)
+    return delivered_keys(theirs).difference(shared)
 
 
 def stale_files(bucket: BucketStore, manifest: Manifest, keys: Iterable[str]) -> list[str]:
@@ -74,8 +86,10 @@ def _own_files(bucket: BucketStore, folder: Address, names: list[str]) -> Iterat
 
 
 def _was_unlinked(bucket: BucketStore, key: Key, document: Mapping[str, Any]) -> bool:
-    """Whether it is a sub-catalog that an earlier upload left behind."""
-    return layout.CONTENTS_FIELD in document and len(key) > 2 and key[-2] not in bucket.children(key[:-2])
+    """Whether it is an Item or a sub-catalog of ours that an earlier upload left behind."""
+    text = collection_text(key[0])
+    is_own = layout.CONTENTS_FIELD in document or (text and item_address(text, str(document.get("id"))) == key[:-1])
+    return bool(is_own) and len(key) > 2 and key[-2] not in bucket.children(key[:-2])
 
 
 def _children(key: Key, document: Mapping[str, Any]) -> Iterator[Key]:

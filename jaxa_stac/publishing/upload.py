@@ -7,17 +7,20 @@ from functools import partial
 from typing import Any
 
 from jaxa_stac.catalog import layout
-from jaxa_stac.catalog.write.bucket import ABSENT, Bucket, Listed, md5_of
+from jaxa_stac.catalog.layout import Address
+from jaxa_stac.catalog.write.bucket import ABSENT, Author, Bucket, Listed, md5_of
 from jaxa_stac.catalog.write.bucket_store import BucketStore
 from jaxa_stac.catalog.write.folder_store import FolderStore
 from jaxa_stac.catalog.write.journal import Change, Journal
-from jaxa_stac.catalog.write.opening import existing_root, locked
+from jaxa_stac.catalog.write.opening import existing_root, opened
 from jaxa_stac.catalog.write.removals import Removals
 from jaxa_stac.catalog.write.writer import finish_writing
 from jaxa_stac.delivery.walk import PathLike
 from jaxa_stac.errors import UsageError
 from jaxa_stac.publishing.advice import prefix_notes
 from jaxa_stac.publishing.cache import BuildCache
+from jaxa_stac.publishing.fates import some_of
+from jaxa_stac.publishing.item_updates import item_updates, send_updates
 from jaxa_stac.publishing.leftovers import losses, stale_files
 from jaxa_stac.publishing.manifest import Manifest
 from jaxa_stac.publishing.remove import collection_text, own_catalog
@@ -69,12 +72,15 @@ def upload(
     bucket, local = Bucket(destination), own_catalog(catalog)
     if not isinstance(local, FolderStore):
         raise UsageError("upload sends a folder of this machine")
-    folder, store = local.folder, BucketStore(bucket, local.folder / layout.WORK)
+    store, is_writable = BucketStore(bucket, local.folder / layout.WORK), os.access(local.folder, os.W_OK)
     # No build can be at work in a folder that is read-only.
-    with locked(folder, folder) if os.access(folder, os.W_OK) else nullcontext(), closing(BuildCache(local)) as cache:
+    with opened(local) if is_writable else nullcontext(), closing(BuildCache(local)) as cache:
         job = _Upload(Manifest(local, bucket.url), store, cache, progress or (lambda *_: None))
         run = partial(job.run, delete=delete, dry_run=dry_run)
-        return run() if dry_run else store.change(run)
+        result = run() if dry_run else store.change(run)
+        if is_writable and not dry_run:
+            Removals(local).note_upload(bucket.url)
+        return result
 
 
 class _Upload:
@@ -92,7 +98,8 @@ class _Upload:
         self._progress(0, len(manifest))
         stages = [self._changed(stage, objects) for stage in manifest.stages()]
         changed = {key: md5 for stage in stages for key, md5 in stage.items()}
-        self._refuse_losses(changed.keys() & objects.keys(), root, delete=delete)
+        lost = losses(store, manifest, changed.keys() & objects.keys())
+        self._refuse_losses(lost - Removals(manifest.store).not_uploaded_to(store.url), root, delete=delete)
         stale = stale_files(store, manifest, objects)
         if not dry_run:
             self._send(stages, objects, stale if delete else [])
@@ -102,7 +109,7 @@ class _Upload:
             unchanged=len(manifest) - len(changed),
             stale=tuple(stale),
             stale_items=sum(map(_is_item, stale)),
-            notes=tuple(prefix_notes(manifest.base_url, store.url)),
+            notes=(*self._loss_notes(lost, dry_run=dry_run), *prefix_notes(manifest.base_url, store.url)),
         )
 
     def _changed(self, keys: Sequence[str], objects: Mapping[str, Listed]) -> dict[str, str]:
@@ -127,14 +134,22 @@ class _Upload:
                     changed[key] = note[1]
         return changed
 
-    def _refuse_losses(self, replaced: Iterable[str], root: Mapping[str, Any], *, delete: bool) -> None:
-        folder, url, removals = self._manifest.folder, self._store.url, Removals(self._manifest.store)
-        unasked = sorted(each for each in losses(self._store, self._manifest, replaced) if each not in removals)
+    def _items(self, lost: Iterable[Address]) -> set[Address]:
+        """Those of these Items and assets."""
+        return {each[:-1] if "/".join(layout.item_key(each[:-1])) in self._manifest else each for each in lost}
+
+    def _loss_notes(self, lost: set[Address], *, dry_run: bool) -> Iterator[str]:
+        items = self._items(lost)
+        for addresses, how in ((items & lost, "no longer links to"), (items - lost, "has lost assets of")):
+            if ids := sorted(each[-1] for each in addresses):
+                yield f"{'After this upload' if dry_run else 'Now'} the bucket's catalog {how} {some_of(ids)}."
+
+    def _refuse_losses(self, unasked: set[Address], root: Mapping[str, Any], *, delete: bool) -> None:
         if not unasked:
             return
-        count = len({each[:-1] if "/".join(layout.item_key(each[:-1])) in self._manifest else each for each in unasked})
+        folder, url, count = self._manifest.folder, self._store.url, len(self._items(unasked))
         what = f"{url} has {count:,} Item{'s' * (count != 1)} that {folder} lacks, in whole or in part, such as "
-        what += "/".join(unasked[0])
+        what += "/".join(min(unasked))
         if not delete:
             raise UsageError(
                 f"{what}. To add to the bucket's catalog, run `jaxa-stac build DELIVERIES --output {url}`."
@@ -150,17 +165,25 @@ class _Upload:
             return
         levels = (tuple(key.split("/")[:-1]) for key in changed if manifest.is_stac(key) and not _is_item(key))
         store.note(Change.LINK.lines(each for each in levels if each and collection_text(each[0])))
+        store.author = "upload"
         store.begin_writing()
+        updates = item_updates(store, filter(manifest.leads_to, changed), objects)
+        sent_apart = {layout.CATALOG, *(key for keys in updates.values() for key in keys)}
 
         def send(key: str) -> None:
             store.begin_writing()
             over = (objects[key].etag if key in objects else ABSENT) if manifest.is_stac(key) else None
-            details: dict[str, Any] = {"media_type": manifest.media_type(key), "is_own": manifest.leads_to(key)}
-            store.bucket.send(key, manifest.folder / key, changed[key], over=over, **details)
+            author: Author = "upload" if manifest.leads_to(key) else "publisher"
+            path, media_type = manifest.folder / key, manifest.media_type(key)
+            store.bucket.send(key, path, changed[key], over=over, media_type=media_type, author=author)
 
-        for batch in _batches([key for key in stage if key != layout.CATALOG] for stage in stages):
-            store.each(send, batch)
-            self._count(len(batch))
+        for turn, stage in enumerate(stages):
+            for batch in _batches([[key for key in stage if key not in sent_apart]]):
+                store.each(send, batch)
+                self._count(len(batch))
+            if turn == 0:  # the schemas are there, and nothing links to an Item anew
+                send_updates(store, manifest.folder, updates)
+                self._count(sum(map(len, updates.values())))
         # Even with the same bytes, since other writers learn of any change by this one file.
         store.write((layout.CATALOG,), manifest.store.read((layout.CATALOG,)) or b"", even_if_same=True)
         self._count(int(layout.CATALOG in changed))

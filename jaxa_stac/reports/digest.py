@@ -156,6 +156,8 @@ def leave(finding: Finding) -> str:
 
 def next_steps(report: Report) -> Iterator[str]:
     gating = Counter(finding.rule for finding in report.all_findings() if finding.gates(report.fail_on))
+    if gating.pop("catalog.unfinished", None):
+        yield phrase("If no build of the catalog is running, run the last one again, or `jaxa-stac relink`.")
     if gating:
         ((commonest, _),) = gating.most_common(1)
         yield phrase(

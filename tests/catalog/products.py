@@ -37,5 +37,5 @@ def load(path):
 
 def assert_sound(catalog, **options):
     report = jaxa_stac.check(catalog, fail_on="warning", **options)
-    assert list(report.all_findings()) == []
+    assert (findings := list(report.all_findings())) == [], findings
     assert report.status == "passed"

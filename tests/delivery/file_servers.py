@@ -27,6 +27,8 @@ class Handler(FTPHandler):
         if name != command or count == "0":
             return super().process_command(command, *arguments, **options)
         fault.write_text(f"{name} {int(count) - 1} {reply}")
+        if reply == "obey":  # so that it is only counted
+            return super().process_command(command, *arguments, **options)
         self.close() if reply == "hang up" else self.respond(reply)
 
 Handler.authorizer.add_user(user, password, folder)

@@ -9,6 +9,7 @@ import jaxa_stac
 from tests.delivery.file_servers import PASSWORD, USER, serving_ftp, serving_sftp, write_netrc
 from tests.delivery.specimens import check, products_of
 from tests.delivery.web import SECRET, assert_incomplete
+from tests.products.gsmap.granules import flat
 from tests.support import assert_clean, read_items, run_command, tree
 
 
@@ -88,6 +89,13 @@ def test_a_failing_ftp_server_is_asked_again_and_then_incomplete(command, reply,
     assert_clean(check(ftp))
     (home / "FAULT").write_text(f"{command} 99 {reply}")
     assert_incomplete(check(ftp), "in 3 attempts")
+
+
+def test_an_hour_of_rain_takes_one_transfer(ftp, home):
+    flat(home / "srv")
+    (home / "FAULT").write_text("RETR 100 obey")
+    assert jaxa_stac.build(ftp, home / "catalog", workers=1).published == 1
+    assert (home / "FAULT").read_text() == "RETR 99 obey"
 
 
 def test_a_refusal_is_incomplete_and_its_words_are_not_repeated(ftp, scene, home):

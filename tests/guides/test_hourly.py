@@ -7,7 +7,8 @@ import shutil
 import pytest
 
 import jaxa_stac
-from tests.delivery.file_servers import PASSWORD, USER, serving_ftp
+from tests.delivery import file_servers
+from tests.delivery.file_servers import USER, serving_ftp
 from tests.guides.runner import Guide
 from tests.products.gsmap.granules import flat
 from tests.support import shown
@@ -15,6 +16,7 @@ from tests.support import shown
 pytestmark = pytest.mark.slow
 
 HOURS = ["2024-06-30T22", "2024-06-30T23", "2024-07-01T00", "2024-07-01T01"]
+PASSWORD = 's3cr3t #"\\%s'
 
 
 def test_the_job_ends_with_the_bytes_of_one_local_build(tmp_path, bucket, relay, monkeypatch):
@@ -32,13 +34,20 @@ def test_the_job_ends_with_the_bytes_of_one_local_build(tmp_path, bucket, relay,
     guide, archive = on_a_fresh_runner("reader"), tmp_path / "srv/realtime/archive"
     role, public, cors = map(json.loads, re.findall(r"```json\n(.*?)```", guide.text, re.DOTALL))
     bucket.client.put_bucket_cors(Bucket=bucket.name, CORSConfiguration=cors)
-    (archive / "2024/07/01").mkdir(parents=True)
+    archive.mkdir(parents=True)
+    monkeypatch.setattr(file_servers, "PASSWORD", PASSWORD)
     with serving_ftp(tmp_path / "srv") as server:
         for name, value in (("HOST", server.removeprefix("ftp://")), ("USER", USER), ("PASSWORD", PASSWORD)):
             monkeypatch.setenv(f"GSMAP_{name}", value)
         for hour in HOURS:
             flat(archive / hour[:10].replace("-", "/"), time=hour, mode="NRT")
-            assert PASSWORD not in on_a_fresh_runner(hour).run("The hourly job")
+            if hour < "2024-07":  # the next day's folder is first missing, and then empty
+                with pytest.raises(AssertionError, match="01 does not exist" if hour == HOURS[0] else "no product"):
+                    on_a_fresh_runner(hour).run("The hourly job")
+                assert any(hour.replace("-", "") in key for key in bucket.listing())
+                (archive / "2024/07/01").mkdir(parents=True, exist_ok=True)
+            else:
+                assert "s3cr3t" not in on_a_fresh_runner(hour).run("The hourly job")
         assert_allowed(relay.requests, role)
         relay.requests.clear()
         on_a_fresh_runner("nothing new").run("The hourly job")

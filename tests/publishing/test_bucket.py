@@ -164,8 +164,6 @@ def test_the_next_writer_finishes_or_undoes_the_work_of_one_that_died_at_a_write
         "remove": lambda url: jaxa_stac.remove(url, hour_id()),
         "upload": lambda url: jaxa_stac.upload(folder, url),
     }[change]
-    # An upload replaces an Item's files before the Item.
-    excused = {"catalog.unfinished", *["catalog.asset-checksum", "catalog.asset-size"] * (change == "upload")}
     monkeypatch.setenv("AWS_MAX_ATTEMPTS", "1")
     for after in itertools.count(0, 1 if "JAXA_STAC_HISTORIES" in os.environ else 4):
         reader, url, turns = Reader(relay, f"{after}/"), f"{bucket.url}/{after}", itertools.count()
@@ -183,7 +181,7 @@ def test_the_next_writer_finishes_or_undoes_the_work_of_one_that_died_at_a_write
         try:
             attempt(url)
         except OSError:
-            assert set(rule_ids(check_directly(url, bucket, monkeypatch))) <= excused
+            assert set(rule_ids(check_directly(url, bucket, monkeypatch))) <= {"catalog.unfinished"}
         has_died, relay.fault = relay.fault is not die, lambda request: None
         with monkeypatch.context() as patch:
             patch.setattr(lease, "SECONDS", 0.1)
@@ -237,7 +235,7 @@ def test_a_writer_that_stalls_past_its_lock_writes_over_nothing(bucket, url, tmp
     assert bucket.contents() == expected
 
 
-def test_a_writer_that_lives_keeps_its_lock_and_the_next_gives_up_in_the_end(url, tmp_path, monkeypatch):
+def test_a_writer_that_lives_keeps_its_lock_and_the_next_gives_up_in_the_end(url, tmp_path, monkeypatch, caplog):
     monkeypatch.setattr(lease, "SECONDS", 1)
     monkeypatch.setattr(lease, "LONGEST_WAIT_SECONDS", 1.5)
     held, start = lease.Lease(Bucket(url)), time.monotonic()
@@ -245,6 +243,7 @@ def test_a_writer_that_lives_keeps_its_lock_and_the_next_gives_up_in_the_end(url
         build([], url)
     held.release()
     assert time.monotonic() - start > 1
+    assert caplog.text.count("Waiting for another writer") == 1
     assert build(granule(tmp_path / "in"), url, assets="copy").published == 1
 
 

@@ -14,7 +14,7 @@ from jaxa_stac.catalog.write import bucket as bucket_module
 from jaxa_stac.catalog.write.opening import opened, store_at
 from jaxa_stac.publishing import upload as upload_module
 from tests.catalog.checks.foreign import edit
-from tests.catalog.products import BASE_URL, build, granule, hour_id
+from tests.catalog.products import BASE_URL, build, granule, hour_id, other_granule
 from tests.products.aw3d30.tiles import part, small_tile
 from tests.publishing.buckets import Reader
 from tests.publishing.commands import command
@@ -114,6 +114,51 @@ def test_an_item_in_the_bucket_loses_an_asset_only_on_request(tmp_path, bucket):
     assert contents(bucket) == shown(catalog)
 
 
+@pytest.mark.parametrize("was_uploaded", [True, False])
+def test_a_removal_unlinks_once_in_each_bucket(was_uploaded, tmp_path, catalog, bucket):
+    places = [f"{bucket.url}/{name}/stac" for name in ("a b", "c")]
+    for place in places[not was_uploaded :]:
+        jaxa_stac.upload(catalog, place)
+    jaxa_stac.remove(catalog, hour_id())
+    jaxa_stac.upload(catalog, places[0], dry_run=True)
+    jaxa_stac.upload(catalog, places[0])
+    build(tmp_path / "in", places[0])
+    before = bucket.contents("")
+    with pytest.raises(UsageError, match=f"has 1 Item that .* such as .*{hour_id()}"):
+        jaxa_stac.upload(catalog, places[0])
+    assert bucket.contents("") == before
+    assert jaxa_stac.upload(catalog, places[1]).notes[0] == f"Now the bucket's catalog no longer links to {hour_id()}."
+    build(tmp_path / "in", catalog)
+    jaxa_stac.remove(catalog, hour_id())
+    assert jaxa_stac.upload(catalog, places[0]).stale_items == 1
+
+
+def test_an_upload_writes_over_its_own_delivery_and_not_over_one_that_was_built_in_the_bucket(
+    tmp_path, catalog, bucket
+):
+    jaxa_stac.upload(catalog, bucket.url)
+    build(other_granule(tmp_path / "corrected"), catalog, replace=True)
+    assert ITEM in jaxa_stac.upload(catalog, bucket.url).sent
+    build(tmp_path / "in", bucket.url, replace=True)
+    before = contents(bucket)
+    with pytest.raises(UsageError, match=f"in whole or in part, such as {DAY}/{hour_id()}/text"):
+        jaxa_stac.upload(catalog, bucket.url)
+    assert contents(bucket) == before
+    assert f"has lost assets of {hour_id()}" in command("upload", catalog, bucket.url, "--delete")[1]
+    assert contents(bucket) == shown(catalog)
+
+
+def test_a_page_that_an_upload_left_behind_holds_up_no_later_one(tmp_path, catalog, bucket, monkeypatch):
+    monkeypatch.setattr(layout, "MOST_LINKS", 1)
+    build(granule(tmp_path / "in", HOURS[1]), catalog)
+    jaxa_stac.upload(catalog, bucket.url)
+    jaxa_stac.remove(catalog, hour_id(HOURS[1]))
+    assert [key for key in jaxa_stac.upload(catalog, bucket.url).stale if "/page-" in key]
+    build(granule(tmp_path / "later", HOURS[2]), catalog)
+    assert jaxa_stac.upload(catalog, bucket.url).stale_items == 1
+    assert shown(catalog).items() < contents(bucket).items()
+
+
 def test_what_an_upload_unlinked_does_not_come_back_with_a_build(tmp_path, catalog, bucket):
     build(granule(tmp_path / "in", "2024-08-01T00"), catalog)
     jaxa_stac.upload(catalog, bucket.url)
@@ -136,8 +181,8 @@ def test_files_that_other_means_have_sent_are_known_by_the_buckets_items(tmp_pat
 
 def test_an_upload_needs_no_leave_to_delete(tmp_path, catalog, bucket, relay):
     relay.fault = lambda request: (403, "AccessDenied") if request.command == "DELETE" else None
-    for hour in HOURS[1:]:
-        build(granule(tmp_path / "in", hour), catalog)
+    for delivery in (granule(tmp_path / "in", HOURS[1]), other_granule(tmp_path / "corrected")):
+        build(delivery, catalog, replace=True)
         jaxa_stac.upload(catalog, bucket.url)
     assert contents(bucket) == shown(catalog) | {".jaxa-stac.lock": b"", ".jaxa-stac/journal": b""}
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from email.utils import parsedate_to_datetime
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from jaxa_stac.catalog import layout
 from jaxa_stac.delivery import remote
@@ -18,12 +18,14 @@ from jaxa_stac.errors import UsageError
 from jaxa_stac.language.phrases import phrase
 
 T = TypeVar("T")
+Author = Literal["build", "upload", "publisher"]
+"""Of an object: a command that writes in the bucket, or `upload` for a file of the catalog or of the publisher."""
 
 ABSENT = ""
 """In place of an ETag: there must be no such object."""
 _DIGEST = "jaxa-stac-md5"
 _WRITE = "jaxa-stac-write"
-"""Marks an object as one of the catalog's own. Its value is another for every write."""
+"""Marks an object as one of the catalog's own. Its value names the author, and is another for every write."""
 _PART_BYTES = 64 << 20
 _ALWAYS_ASK, _AN_HOUR = "no-cache", "max-age=3600"
 """A cache may keep an asset for a while, but must ask again for any file that holds links."""
@@ -93,11 +95,15 @@ class Bucket:
         """Whether it was written as one of the catalog's own files, and nothing has written over it."""
         return _WRITE in self._metadata(key)
 
+    def was_built_here(self, key: str) -> bool:
+        """Whether its last write was no upload, so that no folder need have a copy of it."""
+        return self._metadata(key).get(_WRITE, "").startswith("build-")
+
     def put(
-        self, key: str, data: bytes, *, over: str | None = None, media_type: str = "", is_own: bool = True
+        self, key: str, data: bytes, *, over: str | None = None, media_type: str = "", author: Author = "build"
     ) -> Found:
         """Raises ConditionError unless the object has the ETag `over`, if that is given."""
-        details = _details(key, hashlib.md5(data, usedforsecurity=False).hexdigest(), media_type, is_own=is_own)
+        details = _details(key, hashlib.md5(data, usedforsecurity=False).hexdigest(), media_type, author)
         write = details["Metadata"].get(_WRITE, "")
         if over is not None and self.takes_conditions:
             details |= {"IfMatch": over} if over else {"IfNoneMatch": "*"}
@@ -114,7 +120,7 @@ class Bucket:
         if etag := self._request(key, put):
             return Found(data, etag, write, 0)
         if not self.takes_conditions:
-            return self.put(key, data, media_type=media_type, is_own=is_own)
+            return self.put(key, data, media_type=media_type, author=author)
         # An attempt whose answer was lost may have succeeded.
         if (found := self.get(key)) and (found.write, found.data) == (write, data):
             return found
@@ -122,16 +128,16 @@ class Bucket:
         raise ConditionError(f"{self.url}/{key}: {cause}")
 
     def send(
-        self, key: str, path: Path, md5: str, *, over: str | None = None, media_type: str = "", is_own: bool = True
+        self, key: str, path: Path, md5: str, *, over: str | None = None, media_type: str = "", author: Author = "build"
     ) -> None:
         """As `put`, for a file of any size. One that is large enough to go in parts is sent without a condition."""
         if path.stat().st_size < _PART_BYTES:
-            self.put(key, path.read_bytes(), over=over, media_type=media_type, is_own=is_own)
+            self.put(key, path.read_bytes(), over=over, media_type=media_type, author=author)
             return
         from boto3.s3.transfer import TransferConfig
 
         parts = TransferConfig(_PART_BYTES, 2, _PART_BYTES // 4, preferred_transfer_client="classic")
-        details = {"ExtraArgs": _details(key, md5, media_type, is_own=is_own), "Config": parts}
+        details = {"ExtraArgs": _details(key, md5, media_type, author), "Config": parts}
         self._request(
             key, lambda url: s3.attempt(lambda: s3.client().upload_file(str(path), *s3.split(url), **details))
         )
@@ -147,6 +153,10 @@ class Bucket:
     def discard(self, key: str, etag: str | None) -> None:
         """Delete the lock or the journal. Without leave to delete it is emptied, which means the same."""
 
+        if not self.delete_if_allowed(key):
+            self.put(key, b"", over=etag)
+
+    def delete_if_allowed(self, key: str) -> bool:
         def delete(url: str) -> bool:
             try:
                 s3.call(url, "delete_object")
@@ -156,8 +166,7 @@ class Bucket:
                 return error.status == 404
             return True
 
-        if not self._request(key, delete):
-            self.put(key, b"", over=etag)
+        return self._request(key, delete)
 
     def _metadata(self, key: str) -> dict[str, str]:
         return dict(self._request(key, lambda url: s3.call(url, "head_object"))["Metadata"])
@@ -183,7 +192,8 @@ def md5_of(path: Path) -> str:
         return hashlib.file_digest(stream, lambda: hashlib.md5(usedforsecurity=False)).hexdigest()
 
 
-def _details(key: str, md5: str, media_type: str, *, is_own: bool) -> dict[str, Any]:
+def _details(key: str, md5: str, media_type: str, author: Author) -> dict[str, Any]:
+    is_own = author != "publisher"
     *folders, name = key.split("/")
     if folders[:1] == [layout.SCHEMAS] and name == "schema.json":
         media_type = "application/schema+json"
@@ -196,5 +206,5 @@ def _details(key: str, md5: str, media_type: str, *, is_own: bool) -> dict[str, 
         or ("application/gzip" if packing == "gzip" else guess)
         or "application/octet-stream",
         "CacheControl": _ALWAYS_ASK if name.endswith(".json") or not is_own or key.startswith(".") else _AN_HOUR,
-        "Metadata": {_DIGEST: md5, **({_WRITE: uuid.uuid4().hex} if is_own else {})},
+        "Metadata": {_DIGEST: md5, **({_WRITE: f"{author}-{uuid.uuid4().hex}"} if is_own else {})},
     }

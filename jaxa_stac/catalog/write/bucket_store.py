@@ -15,7 +15,7 @@ from typing import Any
 
 from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.layout import Address
-from jaxa_stac.catalog.write.bucket import ABSENT, Bucket, Found, Listed, md5_of
+from jaxa_stac.catalog.write.bucket import ABSENT, Author, Bucket, Found, Listed, md5_of
 from jaxa_stac.catalog.write.files import from_json, parse_json
 from jaxa_stac.catalog.write.lease import Lease
 from jaxa_stac.catalog.write.store import Key, Links, Store, T, U
@@ -34,6 +34,7 @@ class _OvertakenError(Exception):
 
 class BucketStore(Store):
     is_local = False
+    author: Author = "build"
     _kept: dict[Key, Found | None]
     _listings: dict[Address, dict[str, Listed]]
     """What has been read, with this writer's own changes."""
@@ -148,7 +149,8 @@ class BucketStore(Store):
         if even_if_same or not found or found.data != data:
             self.begin_writing()
             self._replaced.setdefault(key, found)
-            self._keep(key, self.bucket.put("/".join(key), data, over=found.etag if found else ABSENT))
+            over = found.etag if found else ABSENT
+            self._keep(key, self.bucket.put("/".join(key), data, over=over, author=self.author))
             self._listings.pop(key[:-1], None)
             self.written += 1
 
@@ -159,7 +161,8 @@ class BucketStore(Store):
 
         def send(path: Path) -> None:
             self.begin_writing()
-            self.bucket.send("/".join((*address, path.name)), path, md5_of(path), media_type=types.get(path.name, ""))
+            key, media_type = "/".join((*address, path.name)), types.get(path.name, "")
+            self.bucket.send(key, path, md5_of(path), media_type=media_type, author=self.author)
 
         self.each(send, [path for path in staged.iterdir() if path.name != item])
         self._touched(address)

@@ -44,7 +44,7 @@ class Lease:
             self._bucket.discard(layout.LOCK, self._etag)
 
     def _take(self) -> None:
-        deadline, found = time.monotonic() + LONGEST_WAIT_SECONDS, None
+        start, found, has_said_so = time.monotonic(), None, False
         seen: dict[str, float] = {}
         while True:
             if found:  # the store's clock tells its age, or else ours does in time
@@ -53,10 +53,16 @@ class Lease:
                 with suppress(ConditionError):
                     self._write(over=found.etag if found else ABSENT)
                     break
-            if time.monotonic() > deadline:
+            if time.monotonic() > start + LONGEST_WAIT_SECONDS:
                 cause = phrase("another writer has had {url} for too long; try again later", url=self._bucket.url)
                 raise BlockingIOError(errno.EAGAIN, cause)
             if found:
+                if not has_said_so and time.monotonic() > start + SECONDS / 12:
+                    has_said_so = True
+                    logger.warning(
+                        "Waiting for another writer of %s. If it has died, its lock lapses within a minute.",
+                        self._bucket.url,
+                    )
                 time.sleep(random.uniform(0.5, 1) * SECONDS / 30)
             found = self._bucket.get(layout.LOCK)
         with suppress(ConditionError):

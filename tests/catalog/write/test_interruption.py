@@ -9,9 +9,11 @@ import signal
 import pytest
 
 import jaxa_stac
+from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.write.opening import opened, store_at
 from jaxa_stac.products.alos.synth import SyntheticScene
 from tests.catalog.products import BASE_URL, assert_sound, build, granule, hour_id, items, other_granule
+from tests.publishing.commands import command
 from tests.support import rule_ids, run_command, tree
 
 pytestmark = pytest.mark.slow
@@ -124,3 +126,11 @@ def test_a_second_writer_is_refused_and_disturbs_nothing(tmp_path):
             jaxa_stac.remove(tmp_path / "catalog", hour_id())
         assert store.scratch.is_dir()
     assert build(delivery, tmp_path / "catalog").published == 1
+
+
+def test_the_advice_on_an_unfinished_catalog_is_to_finish_it(tmp_path):
+    build(granule(tmp_path / "in"), catalog := tmp_path / "catalog")
+    (journal := catalog.joinpath(*layout.JOURNAL)).parent.mkdir()
+    journal.touch()
+    code, printed = command("check", catalog, "--fail-on", "warning")
+    assert (code, "run the last one again" in printed, "replaced or supplied" in printed) == (1, True, False)
