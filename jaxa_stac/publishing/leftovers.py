@@ -10,9 +10,9 @@ from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.layout import Address
 from jaxa_stac.catalog.write import item_folder
 from jaxa_stac.catalog.write.bucket_store import BucketStore
-from jaxa_stac.catalog.write.contributions import delivered_checksums, delivered_keys
+from jaxa_stac.catalog.write.contributions import delivered_checksums, delivered_keys, local_names
 from jaxa_stac.catalog.write.folders import is_ours, item_address
-from jaxa_stac.catalog.write.placement import read_item
+from jaxa_stac.catalog.write.placement import read_item, with_relative_hrefs
 from jaxa_stac.catalog.write.store import Key
 from jaxa_stac.delivery.remote import is_url
 from jaxa_stac.publishing.manifest import Manifest
@@ -45,14 +45,21 @@ def losses(bucket: BucketStore, manifest: Manifest, replaced: Iterable[str]) -> 
     return lost
 
 
-def _lost_assets(bucket: BucketStore, key: Key, theirs: Mapping[str, Any], ours: Mapping[str, Any]) -> set[str]:
+def _lost_assets(bucket: BucketStore, key: Key, theirs: dict[str, Any], ours: dict[str, Any]) -> set[str]:
     """An upload may write over what an upload sent, but not over other files that were built into the bucket."""
-    shared = sorted(delivered_keys(theirs) & delivered_keys(ours))
+    lacking = delivered_keys(theirs) - delivered_keys(ours)
     with suppress(KeyError, TypeError, AttributeError):  # a damaged Item vouches for nothing
-        same = dict(delivered_checksums(theirs, shared).items() & delivered_checksums(ours, shared).items())
-        if len(same) < len(shared) and bucket.bucket.was_built_here("/".join(key)):
-            shared = list(same)
-    return delivered_keys(theirs).difference(shared)
+        changed = {name for name, _ in _held(theirs, key[:-1]) - _held(ours, key[:-1])}
+        if changed - lacking and bucket.bucket.was_built_here("/".join(key)):
+            return lacking | changed
+    return lacking
+
+
+def _held(item: dict[str, Any], address: Address) -> set[tuple[str, str]]:
+    """By asset key, each delivered file's checksum, and the media type of each file that lies beside the Item."""
+    assets = with_relative_hrefs(item, address)["assets"]
+    beside = ((name, assets[name].get("type", "")) for name in local_names(assets))
+    return {*delivered_checksums(item, sorted(delivered_keys(item))).items(), *beside}
 
 
 def stale_files(bucket: BucketStore, manifest: Manifest, keys: Iterable[str]) -> list[str]:

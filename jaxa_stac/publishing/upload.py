@@ -140,7 +140,7 @@ class _Upload:
 
     def _loss_notes(self, lost: set[Address], *, dry_run: bool) -> Iterator[str]:
         items = self._items(lost)
-        for addresses, how in ((items & lost, "no longer links to"), (items - lost, "has lost assets of")):
+        for addresses, how in ((items & lost, "no longer links to"), (items - lost, "has fewer or other assets for")):
             if ids := sorted(each[-1] for each in addresses):
                 yield f"{'After this upload' if dry_run else 'Now'} the bucket's catalog {how} {some_of(ids)}."
 
@@ -148,7 +148,7 @@ class _Upload:
         if not unasked:
             return
         folder, url, count = self._manifest.folder, self._store.url, len(self._items(unasked))
-        what = f"{url} has {count:,} Item{'s' * (count != 1)} that {folder} lacks, in whole or in part, such as "
+        what = f"{url} has {count:,} Item{'s' * (count != 1)} that {folder} lacks, or has with other files, such as "
         what += "/".join(min(unasked))
         if not delete:
             raise UsageError(

@@ -105,7 +105,7 @@ def test_an_item_in_the_bucket_loses_an_asset_only_on_request(tmp_path, bucket):
     build(texts[:2], catalog, partial=True, assets="copy")
     jaxa_stac.upload(catalog, bucket.url)
     build(texts, bucket.url, partial=True)
-    with pytest.raises(UsageError, match=r"in whole or in part, such as aw3d30/.*/lst"):
+    with pytest.raises(UsageError, match=r"or has with other files, such as aw3d30/.*/lst"):
         jaxa_stac.upload(catalog, bucket.url)
     build(texts, catalog, partial=True)
     build(texts[:2], catalog, partial=True, replace=True)
@@ -141,11 +141,57 @@ def test_an_upload_writes_over_its_own_delivery_and_not_over_one_that_was_built_
     assert ITEM in jaxa_stac.upload(catalog, bucket.url).sent
     build(tmp_path / "in", bucket.url, replace=True)
     before = contents(bucket)
-    with pytest.raises(UsageError, match=f"in whole or in part, such as {DAY}/{hour_id()}/text"):
+    with pytest.raises(UsageError, match=f"or has with other files, such as {DAY}/{hour_id()}/text"):
         jaxa_stac.upload(catalog, bucket.url)
     assert contents(bucket) == before
-    assert f"has lost assets of {hour_id()}" in command("upload", catalog, bucket.url, "--delete")[1]
+    assert f"has fewer or other assets for {hour_id()}" in command("upload", catalog, bucket.url, "--delete")[1]
     assert contents(bucket) == shown(catalog)
+
+
+@pytest.mark.parametrize(("there", "here"), [("cog", "copy"), ("copy", "link")])
+def test_an_upload_does_not_take_the_files_of_another_mode_from_an_item_built_in_the_bucket(
+    there, here, tmp_path, bucket
+):
+    path = granule(tmp_path / "in")
+    build(path, bucket.url, assets=there)
+    urls = {str(path.parent): "https://example.com/data"} if here == "link" else None
+    build(path, tmp_path / "catalog", assets=here, asset_urls=urls)
+    before = contents(bucket)
+    with pytest.raises(UsageError, match=f"such as {DAY}/{hour_id()}/"):
+        jaxa_stac.upload(tmp_path / "catalog", bucket.url)
+    assert contents(bucket) == before
+    build(path, tmp_path / "catalog", assets=there)
+    jaxa_stac.relink(tmp_path / "catalog", asset_hrefs="absolute")
+    assert ITEM in jaxa_stac.upload(tmp_path / "catalog", bucket.url).sent
+
+
+def test_an_update_that_another_writer_finished_is_still_the_uploads(tmp_path, catalog, bucket, relay, monkeypatch):
+    jaxa_stac.upload(catalog, bucket.url)
+    build(other_granule(tmp_path / "corrected"), catalog, replace=True)
+    monkeypatch.setenv("AWS_MAX_ATTEMPTS", "1")
+    relay.fault = lambda request: CUT_BEFORE if (request.command, request.key) == ("PUT", ITEM) else None
+    with pytest.raises(OSError, match="connection failed"):
+        jaxa_stac.upload(catalog, bucket.url)
+    relay.fault = lambda request: None
+    build([], bucket.url)
+    assert bucket.get(ITEM) == (catalog / ITEM).read_bytes()
+    build(tmp_path / "in", catalog, replace=True)
+    assert ITEM in jaxa_stac.upload(catalog, bucket.url).sent
+
+
+@pytest.mark.parametrize("then", ["build", "remove"])
+def test_what_an_upload_left_beside_an_item_is_not_taken_for_the_publishers(then, tmp_path, catalog, bucket):
+    for mode in ("cog", "copy"):
+        build(tmp_path / "in", catalog, assets=mode)
+        stale = jaxa_stac.upload(catalog, bucket.url).stale
+    bucket.put(notes := f"{DAY}/{hour_id()}/notes.txt", b"mine")
+    if then == "build":
+        assert build(other_granule(tmp_path / "corrected"), bucket.url, assets="cog", replace=True).published == 1
+        assert jaxa_stac.check(bucket.url, fail_on="warning").status == "passed"
+    else:
+        jaxa_stac.remove(bucket.url, hour_id())
+        assert [key for key in bucket.listing() if key.startswith(DAY)] == [notes]
+    assert ({key[-4:] for key in stale}, bucket.get(notes)) == ({".tif"}, b"mine")
 
 
 def test_a_page_that_an_upload_left_behind_holds_up_no_later_one(tmp_path, catalog, bucket, monkeypatch):

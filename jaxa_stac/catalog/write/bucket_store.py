@@ -109,6 +109,10 @@ class BucketStore(Store):
         listed = self._listing(key[:-1]).get(key[-1])
         return self.bucket.has("/".join(key), listed, path.stat().st_size, partial(md5_of, path))
 
+    def is_own(self, key: Key) -> bool:
+        listed = self._listing(key[:-1]).get(key[-1])
+        return bool(listed and listed.etag) and self.bucket.is_own("/".join(key))
+
     def sha256(self, key: Key) -> str:
         with scratch():
             return file_at(self.location(key)).sha256()
@@ -147,12 +151,13 @@ class BucketStore(Store):
     def write(self, key: Key, data: bytes, *, even_if_same: bool = False) -> None:
         found = self._get(key)
         if even_if_same or not found or found.data != data:
-            self.begin_writing()
-            self._replaced.setdefault(key, found)
-            over = found.etag if found else ABSENT
-            self._keep(key, self.bucket.put("/".join(key), data, over=over, author=self.author))
-            self._listings.pop(key[:-1], None)
-            self.written += 1
+            self._put(key, data, self.author)
+
+    def promote(self, source: Key, target: Key) -> None:
+        """An upload's Item stays that, whoever finishes its update."""
+        found = self._get(source)
+        assert found
+        self._put(target, found.data, "upload" if found.write.startswith("upload-") else "build")
 
     def install(self, staged: Path, address: Address, item: str) -> None:
         assets = (from_json(staged / item) or {})["assets"].values()
@@ -187,11 +192,6 @@ class BucketStore(Store):
             self.delete((*address, name))
         self._listings.pop(address[:-1], None)
 
-    def undo_install(self, address: Address) -> None:
-        for name, listed in list(self._listing(address).items()):
-            if listed.etag and self.bucket.is_own("/".join((*address, name))):
-                self.delete((*address, name))
-
     def begin_writing(self) -> None:
         """Call it before each write: this writer then has the lock, and the journal tells of the change."""
         with self._guard:
@@ -203,6 +203,14 @@ class BucketStore(Store):
                 data = "".join(f"{line}\n" for line in self._lines).encode()
                 self._keep(layout.JOURNAL, self.bucket.put("/".join(layout.JOURNAL), data))
                 self._lines_sent = len(self._lines)
+
+    def _put(self, key: Key, data: bytes, author: Author) -> None:
+        found = self._get(key)
+        self.begin_writing()
+        self._replaced.setdefault(key, found)
+        self._keep(key, self.bucket.put("/".join(key), data, over=found.etag if found else ABSENT, author=author))
+        self._listings.pop(key[:-1], None)
+        self.written += 1
 
     def _lock(self) -> None:
         seen, self._lease = self._get(_ROOT), Lease(self.bucket)

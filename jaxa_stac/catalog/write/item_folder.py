@@ -1,6 +1,7 @@
 """Puts an Item's files in place, so that at every moment its JSON is true of the files that it names.
 
-Only a file that the Item names as one of ours is ever written over or deleted. Any other is the publisher's.
+Only a file that the Item names as one of ours, or that the store knows as one, is ever written over or deleted. Any
+other is the publisher's.
 """
 
 import logging
@@ -11,7 +12,7 @@ from typing import Any
 from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.layout import Address
 from jaxa_stac.catalog.write.contributions import CannotMergeError, delivered_keys, local_names
-from jaxa_stac.catalog.write.files import parse_json, to_json, write_new
+from jaxa_stac.catalog.write.files import to_json, write_new
 from jaxa_stac.catalog.write.placement import read_item, with_relative_hrefs
 from jaxa_stac.catalog.write.store import Store
 from jaxa_stac.language.phrases import phrase
@@ -40,10 +41,11 @@ def plan_update(
     ours, present = own_files(read_item(store, address), address), store.entries(address)
     for name in sorted({layout.INCOMING, *(path.name for path in staged.iterdir())} - set(documents(address))):
         path = store.location((*address, name))
-        if name in present and (name not in ours or is_input(path)):
+        is_ours = name in ours or (name in present and store.is_own((*address, name)))
+        if name in present and (not is_ours or is_input(path)):
             owner = (
                 phrase("a delivered file is a link to it")
-                if name in ours
+                if is_ours
                 else phrase("no build is known to have written it")
             )
             raise CannotMergeError(
@@ -70,7 +72,7 @@ def finish_update(store: Store, address: Address) -> list[Path | str]:
     """
     incoming, name, obsolete = (*address, layout.INCOMING), layout.item_file(address[-1]), []
     waiting = store.entries(incoming)
-    if name in waiting and (interim := parse_json(final := store.read((*incoming, name)) or b"")):
+    if name in waiting and (interim := store.read_json((*incoming, name))):
         files = sorted(waiting.keys() - {name, _OBSOLETE})
         if not own_files(read_item(store, address), address).keys().isdisjoint(files):
             own = local_names(with_relative_hrefs(interim, address)["assets"])
@@ -81,7 +83,7 @@ def finish_update(store: Store, address: Address) -> list[Path | str]:
             store.write((*address, name), to_json(interim))
         for file in files:
             store.duplicate((*incoming, file), (*address, file))
-        store.write((*address, name), final)
+        store.promote((*incoming, name), (*address, name))
         names = (store.read((*incoming, _OBSOLETE)) or b"").decode("ascii", "replace").split()
         obsolete = [(*address, each) for each in names if layout.SAFE_NAME.fullmatch(each)]
         for key in (*obsolete, (*incoming, name)):
@@ -94,11 +96,19 @@ def remove(store: Store, address: Address) -> None:
     """The Item goes last, so that a removal that is cut short still knows its files."""
     for name in (*own_files(read_item(store, address), address), *documents(address)):
         store.delete((*address, name))
+    delete_parts(store, address)
     if left := sorted(store.entries(address)):
         logger.warning(
             "Kept %s in %s, which no build is known to have written.", ", ".join(left), store.location(address)
         )
     store.delete_folder(address)
+
+
+def delete_parts(store: Store, address: Address) -> None:
+    """Of a folder without an Item: what a writer that never got to the Item, or an upload, has left."""
+    for name in store.entries(address):
+        if store.is_own((*address, name)):
+            store.delete((*address, name))
 
 
 def documents(address: Address) -> tuple[str, ...]:

@@ -80,6 +80,10 @@ class Store(ABC):
     def has(self, key: Key, path: Path) -> bool:
         """Whether the file is the same as this one on this machine."""
 
+    def is_own(self, key: Key) -> bool:
+        """Whether the store itself knows that a writer of the catalog put this file there. A folder never does."""
+        return False
+
     @abstractmethod
     def sha256(self, key: Key) -> str: ...
 
@@ -104,6 +108,10 @@ class Store(ABC):
     def install(self, staged: Path, address: Address, item: str) -> None:
         """Make a folder of this machine that of this address. If not all appears at once, the `item` is last."""
 
+    def promote(self, source: Key, target: Key) -> None:
+        """As `write`, with the content of another file that holds links."""
+        self.write(target, self.read(source) or b"")
+
     @abstractmethod
     def duplicate(self, source: Key, target: Key) -> None: ...
 
@@ -113,6 +121,3 @@ class Store(ABC):
     @abstractmethod
     def delete_folder(self, address: Address, *, with_files: bool = False) -> None:
         """If it is empty, or else `with_files`."""
-
-    def undo_install(self, address: Address) -> None:  # noqa: B027
-        """Delete what an `install` that never got to its Item has left."""

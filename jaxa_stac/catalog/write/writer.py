@@ -101,7 +101,7 @@ class CatalogWriter:
         for address in sorted(self._half_updated):
             self.deleted += item_folder.finish_update(self.store, address)
             if not self.store.read(layout.item_key(address)):
-                self.store.undo_install(address)
+                item_folder.delete_parts(self.store, address)
         self._half_updated.clear()
         removed, everything = self._journal.of(Change.REMOVE), bool(self._journal.of(Change.RELINK))
         self._removals.update(removed)
