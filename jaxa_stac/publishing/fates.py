@@ -53,18 +53,18 @@ class Decision(NamedTuple):
 def decide(staged: Sequence[Staged], catalog: Catalog, terms: Terms) -> Decision:
     """No fate takes an Item out of the catalog."""
     # Of two products with one id, the first keeps it. One that the catalog has already comes first.
-    run = sorted(staged, key=lambda each: (bool(each.draft), not _as_published(each, catalog), key_of(each.report)))
+    run = sorted(staged, key=lambda each: (bool(each.draft), not as_published(each, catalog), key_of(each.report)))
     comparison, claims = _settle(run, catalog, terms)
 
     neighbours = [(each.report, address) for address, own in catalog.items() for each in own if each.report]
     in_catalog = {key_of(report): address for report, address in neighbours}
-    in_catalog |= {key_of(each.report): each.address for each in run if _as_published(each, catalog)}
+    in_catalog |= {key_of(each.report): each.address for each in run if as_published(each, catalog)}
     for report, address in sorted(neighbours, key=lambda each: key_of(each[0])):
         comparison.findings += _charges(report, address, comparison)
     doubted = {in_catalog[key] for key, each in comparison.verdicts.items() if key in in_catalog and has_errors(each)}
 
     def fate(product: Staged) -> Fate:
-        report, same = comparison.verdict(product.report), _as_published(product, catalog)
+        report, same = comparison.verdict(product.report), as_published(product, catalog)
         if product.reason:
             return Fate(product, report, product.reason)
         if refused := claims.refused.get(key_of(report)):
@@ -107,7 +107,7 @@ def _settle(run: Sequence[Staged], catalog: Catalog, terms: Terms) -> tuple[Comp
         compared = line_up
 
 
-def _as_published(product: Staged, catalog: Catalog) -> Published | None:
+def as_published(product: Staged, catalog: Catalog) -> Published | None:
     return next((each for each in catalog.get(product.address, ()) if each.checksums == product.checksums), None)
 
 

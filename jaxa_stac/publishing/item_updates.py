@@ -10,7 +10,7 @@ from jaxa_stac.catalog.layout import Address
 from jaxa_stac.catalog.write import item_folder
 from jaxa_stac.catalog.write.bucket_store import BucketStore
 from jaxa_stac.catalog.write.files import duplicate
-from jaxa_stac.catalog.write.folders import item_address
+from jaxa_stac.catalog.write.folders import is_item_address
 from jaxa_stac.catalog.write.journal import Change
 from jaxa_stac.catalog.write.placement import read_item
 from jaxa_stac.publishing.remove import collection_text
@@ -23,7 +23,7 @@ def item_updates(bucket: BucketStore, changed: Iterable[str], present: Container
         by_folder[tuple(key.split("/")[:-1])].append(key)
 
     def is_written_over(address: Address) -> bool:
-        if not (address and (text := collection_text(address[0])) and item_address(text, address[-1]) == address):
+        if not address or not is_item_address(collection_text(address[0]), address):
             return False
         replaced = {key.rpartition("/")[2] for key in by_folder[address] if key in present}
         if layout.item_file(address[-1]) not in replaced:

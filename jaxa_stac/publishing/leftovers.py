@@ -11,7 +11,7 @@ from jaxa_stac.catalog.layout import Address
 from jaxa_stac.catalog.write import item_folder
 from jaxa_stac.catalog.write.bucket_store import BucketStore
 from jaxa_stac.catalog.write.contributions import delivered_checksums, delivered_keys, local_names
-from jaxa_stac.catalog.write.folders import is_ours, item_address
+from jaxa_stac.catalog.write.folders import is_item_address, is_ours, item_address
 from jaxa_stac.catalog.write.placement import read_item, with_relative_hrefs
 from jaxa_stac.catalog.write.store import Key
 from jaxa_stac.delivery.remote import is_url
@@ -74,9 +74,7 @@ def stale_files(bucket: BucketStore, manifest: Manifest, keys: Iterable[str]) ->
 
 
 def _own_files(bucket: BucketStore, folder: Address, names: list[str]) -> Iterator[str]:
-    text = collection_text(folder[0])
-    assert text
-    if item_address(text, folder[-1]) == folder:
+    if is_item_address(collection_text(folder[0]), folder):
         item = read_item(bucket, folder)
         named = {*item_folder.own_files(item, folder), *item_folder.documents(folder)}
         for name in names:

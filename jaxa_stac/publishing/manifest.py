@@ -13,7 +13,7 @@ from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.layout import is_folder
 from jaxa_stac.catalog.read import CatalogError, Record, read_catalog
 from jaxa_stac.catalog.write.folder_store import FolderStore
-from jaxa_stac.catalog.write.folders import item_address
+from jaxa_stac.catalog.write.folders import is_item_address
 from jaxa_stac.delivery.hrefs import split_href
 from jaxa_stac.delivery.paths import as_href, joined
 from jaxa_stac.delivery.remote import is_url, shown_url
@@ -128,10 +128,9 @@ class Manifest:
         if re.search("[\0-\x1f\ud800-\udfff]", key):  # a control character, or bytes that are not UTF-8
             raise UsageError(f"{self.folder / key} has a name that no bucket can hold. Rename it")
         *address, name = key.split("/")
-        if address and name == layout.item_file(address[-1]):
-            text = collection_text(address[0])
-            if text and item_address(text, address[-1]) == tuple(address):
-                raise UsageError(f"nothing links to {self.folder / key}. Run {self._relink}, or remove the Item")
+        is_named_as_item = address and name == layout.item_file(address[-1])
+        if is_named_as_item and is_item_address(collection_text(address[0]), tuple(address)):
+            raise UsageError(f"nothing links to {self.folder / key}. Run {self._relink}, or remove the Item")
         self._turns[key] = float("-inf")
 
     def _key_at(self, url: str) -> str:

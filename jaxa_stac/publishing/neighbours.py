@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import cache
 from itertools import groupby
 from operator import itemgetter
-from pathlib import Path
 
 from jaxa_stac.catalog.hrefs import AssetUrls
 from jaxa_stac.catalog.layout import Address
@@ -17,13 +16,14 @@ from jaxa_stac.catalog.write.store import Store
 from jaxa_stac.config.options import Options
 from jaxa_stac.conformance.delivery_rules import SAME_PIXELS
 from jaxa_stac.conformance.report import Fingerprint, NotChecked, ProductReport, Status
+from jaxa_stac.delivery.paths import as_href
 from jaxa_stac.delivery.scratch import scratch
 from jaxa_stac.errors import FormatError, LimitError
 from jaxa_stac.language.phrases import phrase
 from jaxa_stac.products.family import Delivered, Product
 from jaxa_stac.products.registry import family_of
 from jaxa_stac.publishing.cache import BuildCache
-from jaxa_stac.publishing.fates import Decision, Terms, decide, some_of
+from jaxa_stac.publishing.fates import Decision, Terms, as_published, decide, some_of
 from jaxa_stac.publishing.remove import collection_text
 from jaxa_stac.publishing.staged import Published, Staged
 from jaxa_stac.validation.product import check_product
@@ -76,9 +76,7 @@ class Neighbours:
                     yield address
 
     def _is_new(self, product: Staged) -> bool:
-        return not product.reason and all(
-            each.checksums != product.checksums for each in self._catalog[product.address]
-        )
+        return not product.reason and not as_published(product, self._catalog)
 
     def _around(self, addresses: Iterable[Address]) -> set[Address]:
         """The Items that are compared with those at these addresses."""
@@ -141,7 +139,7 @@ class Neighbours:
 
     def _report(self, address: Address, stored: Contribution) -> ProductReport:
         assets = stored.item["assets"]
-        beside = {key: _href(self._store.location((*address, name))) for key, name in local_names(assets).items()}
+        beside = {key: as_href(self._store.location((*address, name))) for key, name in local_names(assets).items()}
         hrefs = {key: beside.get(key) or self._urls.local(assets[key]["href"]) for key in stored.keys}
         own = stored.report["products"][0] if stored.report else {}
         parts = parts_of(stored.fingerprint) if stored.fingerprint else {}
@@ -174,10 +172,6 @@ class Neighbours:
 
 def _place(address: Address) -> str | None:
     return family_of(address[0]).place(address[0], address[-1])
-
-
-def _href(location: Path | str) -> str:
-    return location.as_posix() if isinstance(location, Path) else location
 
 
 def _not_checked(addresses: Iterable[Address], reason: Callable[[str], str]) -> Iterator[NotChecked]:

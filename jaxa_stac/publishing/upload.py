@@ -102,7 +102,7 @@ class _Upload:
         self._refuse_losses(lost - Removals(manifest.store).not_uploaded_to(store.url), root, delete=delete)
         stale = stale_files(store, manifest, objects)
         if not dry_run:
-            self._send(stages, objects, stale if delete else [])
+            self._send(stages, changed, objects, stale if delete else [])
         return UploadResult(
             sent=tuple(changed),
             sent_bytes=sum((manifest.folder / key).stat().st_size for key in changed),
@@ -158,9 +158,15 @@ class _Upload:
         if (theirs := root.get(layout.BASE_FIELD)) != self._manifest.base_url:
             raise UsageError(f"{what}, and its catalog has another base URL, {theirs}. Choose another prefix")
 
-    def _send(self, stages: Sequence[dict[str, str]], objects: Mapping[str, Listed], stale: Sequence[str]) -> None:
+    def _send(
+        self,
+        stages: Sequence[Iterable[str]],
+        changed: Mapping[str, str],
+        objects: Mapping[str, Listed],
+        stale: Sequence[str],
+    ) -> None:
+        """`changed` has the MD5 of each file of the stages."""
         store, manifest = self._store, self._manifest
-        changed = {key: md5 for stage in stages for key, md5 in stage.items()}
         if not changed and not stale and not store.read(layout.JOURNAL):
             return
         levels = (tuple(key.split("/")[:-1]) for key in changed if manifest.is_stac(key) and not _is_item(key))

@@ -128,7 +128,14 @@ class Bucket:
         raise ConditionError(f"{self.url}/{key}: {cause}")
 
     def send(
-        self, key: str, path: Path, md5: str, *, over: str | None = None, media_type: str = "", author: Author = "build"
+        self,
+        key: str,
+        path: Path,
+        md5: str = "",
+        *,
+        over: str | None = None,
+        media_type: str = "",
+        author: Author = "build",
     ) -> None:
         """As `put`, for a file of any size. One that is large enough to go in parts is sent without a condition."""
         if path.stat().st_size < _PART_BYTES:
@@ -137,7 +144,7 @@ class Bucket:
         from boto3.s3.transfer import TransferConfig
 
         parts = TransferConfig(_PART_BYTES, 2, _PART_BYTES // 4, preferred_transfer_client="classic")
-        details = {"ExtraArgs": _details(key, md5, media_type, author), "Config": parts}
+        details = {"ExtraArgs": _details(key, md5 or md5_of(path), media_type, author), "Config": parts}
         self._request(
             key, lambda url: s3.attempt(lambda: s3.client().upload_file(str(path), *s3.split(url), **details))
         )
@@ -152,7 +159,6 @@ class Bucket:
 
     def discard(self, key: str, etag: str | None) -> None:
         """Delete the lock or the journal. Without leave to delete it is emptied, which means the same."""
-
         if not self.delete_if_allowed(key):
             self.put(key, b"", over=etag)
 

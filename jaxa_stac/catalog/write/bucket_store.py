@@ -167,7 +167,7 @@ class BucketStore(Store):
         def send(path: Path) -> None:
             self.begin_writing()
             key, media_type = "/".join((*address, path.name)), types.get(path.name, "")
-            self.bucket.send(key, path, md5_of(path), media_type=media_type, author=self.author)
+            self.bucket.send(key, path, media_type=media_type, author=self.author)
 
         self.each(send, [path for path in staged.iterdir() if path.name != item])
         self._touched(address)

@@ -21,6 +21,11 @@ def item_address(text: CollectionText, item_id: str) -> Address | None:
     return address if all(map(layout.SAFE_NAME.fullmatch, address)) else None
 
 
+def is_item_address(text: CollectionText | None, address: Address) -> bool:
+    """Whether a build would put an Item in this folder of that Collection."""
+    return text is not None and item_address(text, address[-1]) == address
+
+
 def stored_items(store: Store, texts: Texts) -> Iterator[tuple[Address, dict[str, Any]]]:
     """Every Item that a build wrote and that can still be read. A copy of one in another place is passed over."""
 
@@ -30,7 +35,7 @@ def stored_items(store: Store, texts: Texts) -> Iterator[tuple[Address, dict[str
         for child in children:
             if (item := store.read_json(layout.item_key(child))) is None:
                 yield from below(child, text)
-            elif is_ours(item, address[0]) and (not text or item_address(text, child[-1]) == child):
+            elif is_ours(item, address[0]) and (not text or is_item_address(text, child)):
                 yield child, item
 
     for name in store.children(()):

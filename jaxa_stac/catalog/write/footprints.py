@@ -40,7 +40,7 @@ def _is_map(href: str, key: Key) -> bool:
     return href == f"./{layout.FOOTPRINTS}" or href.endswith("/".join(("", *key)))
 
 
-@lru_cache(maxsize=16)  # a long build commits often, and mostly adds no cell
+@lru_cache(maxsize=16)  # a program may build often, and mostly adds no cell
 def _draw(cells: frozenset[Cells]) -> bytes:
     covered = np.zeros((180, 360), np.uint8)
     for west, south, east, north in cells:

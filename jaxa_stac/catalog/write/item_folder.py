@@ -118,13 +118,14 @@ def documents(address: Address) -> tuple[str, ...]:
 def own_files(item: Mapping[str, Any] | None, address: Address) -> dict[str, str]:
     """By name, the checksums of the copies, the thumbnail, and the derived files, which are named after the Item."""
     item = item or {}
+    delivered = delivered_keys(item)
     try:
         return {
             name: checksum
             for key, name in local_names(item["assets"]).items()
             if (checksum := item["assets"][key].get("file:checksum"))
             and layout.SAFE_NAME.fullmatch(name)
-            and (key in delivered_keys(item) or name == layout.THUMBNAIL or name.startswith(f"{address[-1]}_"))
+            and (key in delivered or name == layout.THUMBNAIL or name.startswith(f"{address[-1]}_"))
         }
     except (KeyError, TypeError, AttributeError):
         return {}

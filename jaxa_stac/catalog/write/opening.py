@@ -73,7 +73,7 @@ def opened(store: Store) -> Iterator[None]:
     """
     work = store.staged.parent
     work.parent.mkdir(parents=True, exist_ok=True)
-    with locked(work.parent, store.location(())), ExitStack() as cleanup:
+    with _locked(work.parent, store.location(())), ExitStack() as cleanup:
         cleanup.callback(_tidy, store)
         _tidy(store)
         store.scratch.mkdir(parents=True)
@@ -91,7 +91,7 @@ def _tidy(store: Store) -> None:
 
 
 @contextmanager
-def locked(folder: Path, catalog: Path | str) -> Iterator[None]:
+def _locked(folder: Path, catalog: Path | str) -> Iterator[None]:
     """The system drops the lock when its process dies, so a lock file that is left behind stops nobody."""
     lock = FileLock(folder / layout.LOCK, blocking=False)
     try:

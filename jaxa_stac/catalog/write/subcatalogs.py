@@ -11,7 +11,7 @@ from jaxa_stac.catalog import layout
 from jaxa_stac.catalog.layout import Address
 from jaxa_stac.catalog.write import item_folder
 from jaxa_stac.catalog.write.files import parse_json, to_json
-from jaxa_stac.catalog.write.folders import item_address
+from jaxa_stac.catalog.write.folders import is_item_address
 from jaxa_stac.catalog.write.footprints import with_thumbnail
 from jaxa_stac.catalog.write.placement import Placement
 from jaxa_stac.catalog.write.store import Key, Links, Store
@@ -104,7 +104,7 @@ class CollectionUpdate:
         return None
 
     def _is_item(self, address: Address) -> bool:
-        return item_address(self._text, address[-1]) == address
+        return is_item_address(self._text, address)
 
     def _document(self, address: Address) -> Key:
         return layout.item_key(address) if self._is_item(address) else (*address, layout.index_file(address))

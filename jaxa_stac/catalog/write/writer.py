@@ -70,9 +70,10 @@ class CatalogWriter:
             write_new(staged / file, to_json(document))
         is_update = bool(self.store.entries(address))
         if not is_update or not item_folder.drop_unchanged(staged, self.store, address):
+            before, after = set(), delivered_keys(item)
             if is_update:
                 item_folder.plan_update(staged, self.store, address, item, self.is_input)
-            before, after = delivered_keys(read_item(self.store, address) or {}), delivered_keys(item)
+                before = delivered_keys(read_item(self.store, address) or {})
             self._removals.update(
                 removed=((*address, key) for key in before - after),
                 restored=(address, *((*address, key) for key in after)),
